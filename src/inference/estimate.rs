@@ -1,0 +1,243 @@
+use std::fmt;
+use std::ops::Deref;
+
+use nalgebra::DMatrix;
+
+use super::summary::{Summary, number};
+use super::{Warning, distribution};
+use crate::numeric::{check, cholesky::Cholesky};
+use crate::{Error, Result};
+
+/// The ends of a confidence, credible or prediction interval.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
+pub struct Interval {
+    /// The lower end.
+    pub lower: f64,
+    /// The upper end.
+    pub upper: f64,
+}
+
+impl Interval {
+    pub(crate) fn around(centre: f64, radius: f64) -> Self {
+        Self { lower: centre - radius, upper: centre + radius }
+    }
+
+    /// Whether `value` lies within the ends or on one.
+    pub fn contains(&self, value: f64) -> bool {
+        self.lower <= value && value <= self.upper
+    }
+}
+
+impl fmt::Display for Interval {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match f.precision() {
+            Some(digits) => write!(f, "[{:.digits$}, {:.digits$}]", self.lower, self.upper),
+            None => write!(f, "[{}, {}]", number(self.lower), number(self.upper)),
+        }
+    }
+}
+
+/// One estimated quantity, with its standard error.
+#[derive(Debug, Clone, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
+pub struct Estimate {
+    name: String,
+    value: f64,
+    std_error: Option<f64>,
+    /// The degrees of freedom where ratios follow Student's t and not the normal distribution.
+    df: Option<f64>,
+}
+
+impl Estimate {
+    /// A standard error that is not positive and finite counts as missing.
+    pub(crate) fn new(name: impl Into<String>, value: f64, std_error: Option<f64>) -> Self {
+        let std_error = std_error.filter(|s| *s > 0.0 && s.is_finite());
+        Self { name: name.into(), value, std_error, df: None }
+    }
+
+    /// The name.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The point estimate.
+    pub fn value(&self) -> f64 {
+        self.value
+    }
+
+    /// The standard error, unless the quantity is fixed, on a boundary or not identified.
+    pub fn std_error(&self) -> Option<f64> {
+        self.std_error
+    }
+
+    /// The estimate over its standard error.
+    pub fn statistic(&self) -> Option<f64> {
+        Some(self.value / self.std_error?)
+    }
+
+    /// The two-sided p-value of the hypothesis that the quantity is zero.
+    pub fn p_value(&self) -> Option<f64> {
+        let size = self.statistic()?.abs();
+        Some(
+            2.0 * self.df.map_or_else(
+                || distribution::normal_sf(size),
+                |df| distribution::student_sf(size, df),
+            ),
+        )
+    }
+
+    /// The symmetric confidence interval at `level`, such as 0.95.
+    ///
+    /// # Errors
+    /// If `level` is not between 0 and 1, or there is no standard error.
+    pub fn interval(&self, level: f64) -> Result<Interval> {
+        check::level(level)?;
+        let std_error = self.std_error.ok_or_else(|| self.no_std_error())?;
+        let critical = match self.df {
+            Some(df) => -distribution::student_quantile(0.5 * (1.0 - level), df),
+            None => distribution::normal_critical(level),
+        };
+        Ok(Interval::around(self.value, critical * std_error))
+    }
+
+    pub(super) fn no_std_error(&self) -> Error {
+        Error::numerical(format!("{:?} has no standard error; see the fit's warnings", self.name))
+    }
+}
+
+impl fmt::Display for Estimate {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} = {}", super::summary::text(&self.name), number(self.value))?;
+        self.std_error.map_or(Ok(()), |std_error| write!(f, " ({})", number(std_error)))
+    }
+}
+
+/// The estimates of a model, in order, with their covariance. It dereferences to a slice.
+///
+/// ```
+/// use lagwise::regression::Ols;
+///
+/// let fit = Ols::new().fit(&[1.0, 2.0, 6.0])?;
+/// let mean = fit.estimates().named("intercept")?;
+/// assert!(mean.interval(0.95)?.contains(3.0));
+/// assert_eq!(fit.estimates()[0].name(), "intercept");
+/// # Ok::<(), lagwise::Error>(())
+/// ```
+#[derive(Debug, Clone, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
+pub struct Estimates {
+    entries: Vec<Estimate>,
+    covariance: Option<DMatrix<f64>>,
+}
+
+impl Estimates {
+    /// A parameter whose variance is not positive has no standard error, and a covariance that is
+    /// not finite counts as missing.
+    pub(crate) fn new(
+        names: Vec<String>,
+        values: &[f64],
+        covariance: Option<DMatrix<f64>>,
+    ) -> Self {
+        debug_assert_eq!(names.len(), values.len());
+        let covariance = covariance.filter(|matrix| matrix.iter().all(|x| x.is_finite()));
+        let std_error = |i| covariance.as_ref().map(|matrix| matrix[(i, i)].sqrt());
+        let named = names.into_iter().enumerate();
+        let entries = named.map(|(i, name)| Estimate::new(name, values[i], std_error(i))).collect();
+        Self { entries, covariance }
+    }
+
+    /// Estimates whose joint covariance is unknown, or too large to keep.
+    pub(crate) fn from_entries(entries: Vec<Estimate>) -> Self {
+        Self { entries, covariance: None }
+    }
+
+    /// Refers ratios to Student's t with `df` degrees of freedom.
+    pub(crate) fn with_df(mut self, df: f64) -> Self {
+        self.entries.iter_mut().for_each(|entry| entry.df = Some(df));
+        self
+    }
+
+    /// The estimate called `name`.
+    ///
+    /// # Errors
+    /// If there is none. The message lists the names.
+    pub fn named(&self, name: &str) -> Result<&Estimate> {
+        Ok(&self.entries[self.position(name)?])
+    }
+
+    /// The point estimates.
+    pub fn values(&self) -> Vec<f64> {
+        self.iter().map(Estimate::value).collect()
+    }
+
+    /// The standard errors, if every estimate has one.
+    pub fn std_errors(&self) -> Option<Vec<f64>> {
+        self.iter().map(Estimate::std_error).collect()
+    }
+
+    /// The covariance matrix, in the same order. An estimate with no standard error has zeros.
+    pub fn covariance(&self) -> Option<&DMatrix<f64>> {
+        self.covariance.as_ref()
+    }
+
+    pub(super) fn position(&self, name: &str) -> Result<usize> {
+        self.iter().position(|entry| entry.name == name).ok_or_else(|| Error::UnknownName {
+            name: name.into(),
+            known: self.iter().map(|entry| entry.name.clone()).collect(),
+        })
+    }
+
+    pub(super) fn df(&self) -> Option<f64> {
+        self.first()?.df
+    }
+}
+
+/// Inverts an information matrix over the parameters that are `free`, with zeros for the others.
+/// If it is singular there is no covariance, and `warnings` says so.
+pub(crate) fn invert_information(
+    information: &DMatrix<f64>,
+    free: &dyn Fn(usize) -> bool,
+    warnings: &mut Vec<Warning>,
+) -> Option<DMatrix<f64>> {
+    let size = information.nrows();
+    let kept: Vec<usize> = (0..size).filter(|&i| free(i)).collect();
+    let block = DMatrix::from_fn(kept.len(), kept.len(), |i, j| {
+        0.5 * (information[(kept[i], kept[j])] + information[(kept[j], kept[i])])
+    });
+    let Some(factor) = Cholesky::with_tolerance(&block, 1e-10) else {
+        let detail = "the likelihood is flat in some direction, so there are no standard errors";
+        warnings.push(Warning::NotIdentified { detail: detail.into() });
+        return None;
+    };
+    let (inverse, mut covariance) = (factor.inverse(), DMatrix::zeros(size, size));
+    for (i, &row) in kept.iter().enumerate() {
+        kept.iter()
+            .enumerate()
+            .for_each(|(j, &column)| covariance[(row, column)] = inverse[(i, j)]);
+    }
+    Some(covariance)
+}
+
+impl Deref for Estimates {
+    type Target = [Estimate];
+
+    fn deref(&self) -> &[Estimate] {
+        &self.entries
+    }
+}
+
+impl<'a> IntoIterator for &'a Estimates {
+    type Item = &'a Estimate;
+    type IntoIter = std::slice::Iter<'a, Estimate>;
+
+    fn into_iter(self) -> Self::IntoIter {
+        self.entries.iter()
+    }
+}
+
+impl fmt::Display for Estimates {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        Summary::untitled().estimates(self).fmt(f)
+    }
+}

@@ -1,0 +1,32 @@
+//! The options that every family takes and the results that every family returns.
+//!
+//! The crate's root re-exports the public ones.
+
+mod bootstrap;
+mod criteria;
+pub(crate) mod distribution;
+mod estimate;
+mod forecast;
+mod lags;
+mod restriction;
+pub(crate) mod summary;
+mod test_result;
+mod trend;
+mod variables;
+mod warning;
+
+pub use bootstrap::Bootstrap;
+pub(crate) use bootstrap::Progress;
+pub use criteria::{Criteria, Criterion};
+pub(crate) use estimate::invert_information;
+pub use estimate::{Estimate, Estimates, Interval};
+pub use forecast::Forecast;
+pub(crate) use forecast::MixtureComponent;
+pub use lags::Lags;
+pub use restriction::Restriction;
+pub(crate) use summary::Summary;
+pub use test_result::{Choice, CriticalValues, NullDistribution, Tail, TestResult};
+pub use trend::Trend;
+pub(crate) use variables::check_names;
+pub use variables::{Variable, Variables};
+pub use warning::Warning;

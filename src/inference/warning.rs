@@ -1,0 +1,75 @@
+use std::fmt;
+
+/// A reason to read a result with care. Every summary prints its warnings.
+#[derive(Debug, Clone, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize), serde(rename_all = "snake_case"))]
+#[non_exhaustive]
+pub enum Warning {
+    /// The search stopped before it met its criterion, so the estimates may not be the optimum.
+    #[non_exhaustive]
+    NotConverged {
+        /// The iterations that it took.
+        iterations: usize,
+    },
+    /// An estimate lies at the edge of its range, where the usual standard errors do not hold.
+    #[non_exhaustive]
+    OnBoundary {
+        /// The parameter, or the function of parameters.
+        parameter: String,
+    },
+    /// The data do not determine some parameters.
+    #[non_exhaustive]
+    NotIdentified {
+        /// Which, and what shows it.
+        detail: String,
+    },
+    /// The data or the fitted model has collapsed to a trivial case.
+    #[non_exhaustive]
+    Degenerate {
+        /// What has collapsed.
+        detail: String,
+    },
+    /// The fitted model is not stationary.
+    #[non_exhaustive]
+    NotStationary {
+        /// What shows it.
+        detail: String,
+    },
+    /// An estimate is outside the range that its model allows, such as a negative variance.
+    #[non_exhaustive]
+    Inadmissible {
+        /// Which estimate.
+        detail: String,
+    },
+    /// An approximation behind the result is doubtful for these data or options.
+    #[non_exhaustive]
+    Unreliable {
+        /// Which approximation, and why.
+        detail: String,
+    },
+    /// A step of an automatic procedure was left out.
+    #[non_exhaustive]
+    Skipped {
+        /// Which step, and why.
+        detail: String,
+    },
+}
+
+impl fmt::Display for Warning {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::NotConverged { iterations } => {
+                write!(f, "not converged after {iterations} iterations")
+            }
+            Self::OnBoundary { parameter } => {
+                write!(f, "{parameter} is on the boundary of its range")
+            }
+            Self::NotIdentified { detail } => write!(f, "not identified: {detail}"),
+            Self::Degenerate { detail } => write!(f, "degenerate: {detail}"),
+            Self::NotStationary { detail } => write!(f, "not stationary: {detail}"),
+            Self::Inadmissible { detail } => write!(f, "inadmissible: {detail}"),
+            Self::Unreliable { detail } => write!(f, "unreliable: {detail}"),
+            Self::Skipped { detail } => write!(f, "skipped: {detail}"),
+        }
+    }
+}

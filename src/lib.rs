@@ -1,0 +1,40 @@
+//! Econometric time series.
+
+#![warn(missing_docs)]
+// The core lands ahead of the families that use it.
+#![allow(dead_code, unused_imports)]
+
+mod error;
+mod inference;
+mod numeric;
+mod stored;
+
+pub mod arima;
+pub mod calendar;
+pub mod causality;
+pub mod cointegration;
+pub mod copula;
+pub mod describe;
+pub mod factorization;
+pub mod garch;
+pub mod long_memory;
+pub mod markov;
+pub mod multivariate_garch;
+pub mod regression;
+pub mod spectrum;
+pub mod threshold;
+pub mod unit_root;
+pub mod var;
+pub mod varma;
+pub mod wavelet;
+
+pub use error::{Error, Result};
+pub use inference::{
+    Bootstrap, Choice, Criteria, Criterion, CriticalValues, Estimate, Estimates, Forecast,
+    Interval, Lags, NullDistribution, Restriction, Tail, TestResult, Trend, Variable, Variables,
+    Warning,
+};
+/// A day of the Gregorian calendar, from the jiff crate.
+pub use jiff::civil::Date;
+/// The linear algebra crate whose matrices appear in this crate's signatures.
+pub use nalgebra;

@@ -1,0 +1,1 @@
+//! The `multivariate_garch` family.

@@ -1,0 +1,22 @@
+//! The numerical core that every family shares.
+//!
+//! Only this module touches the FFT crates, the optimiser crate and rayon, and it fences the known
+//! faults of nalgebra's decompositions: nothing here hangs on NaN or iterates without a bound.
+
+pub(crate) mod check;
+pub(crate) mod cholesky;
+pub(crate) mod derivative;
+pub(crate) mod eigen;
+pub(crate) mod fft;
+pub(crate) mod gram;
+pub(crate) mod lag_regression;
+pub(crate) mod least_squares;
+pub(crate) mod levinson;
+pub(crate) mod optimize;
+pub(crate) mod parallel;
+pub(crate) mod polynomial;
+pub(crate) mod quadrature;
+pub(crate) mod random;
+pub(crate) mod scale;
+pub(crate) mod simd;
+pub(crate) mod vector;

@@ -1,0 +1,105 @@
+//! The stored format of specifications and parameter sets.
+//!
+//! Each carries `"version": 1`. A specification is checked when it is used, so it derives its
+//! serde traits and holds a [`Version`] field. A type with a checking constructor uses
+//! [`stored!`], which loads it through that constructor.
+
+/// The format version, as a field that takes no space.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(into = "u32", try_from = "u32")
+)]
+pub(crate) struct Version;
+
+impl From<Version> for u32 {
+    fn from(_: Version) -> u32 {
+        1
+    }
+}
+
+impl TryFrom<u32> for Version {
+    type Error = String;
+
+    fn try_from(found: u32) -> Result<Self, String> {
+        let current = u32::from(Version);
+        if found == current {
+            Ok(Version)
+        } else {
+            Err(format!("format version {found} is unknown; this lagwise reads version {current}"))
+        }
+    }
+}
+
+/// A matrix stored as an array of rows, so that the format does not depend on nalgebra's.
+#[cfg(feature = "serde")]
+#[derive(serde::Serialize, serde::Deserialize)]
+#[serde(into = "Vec<Vec<f64>>", try_from = "Vec<Vec<f64>>")]
+#[derive(Clone)]
+pub(crate) struct Rows(pub(crate) nalgebra::DMatrix<f64>);
+
+#[cfg(feature = "serde")]
+impl From<Rows> for Vec<Vec<f64>> {
+    fn from(Rows(matrix): Rows) -> Self {
+        let row = |i| (0..matrix.ncols()).map(|j| matrix[(i, j)]).collect();
+        (0..matrix.nrows()).map(row).collect()
+    }
+}
+
+#[cfg(feature = "serde")]
+impl TryFrom<Vec<Vec<f64>>> for Rows {
+    type Error = crate::Error;
+
+    fn try_from(rows: Vec<Vec<f64>>) -> crate::Result<Self> {
+        let width = rows.first().map_or(0, Vec::len);
+        for row in &rows {
+            crate::numeric::check::same_len("the length of a matrix row", width, row.len())?;
+        }
+        Ok(Self(nalgebra::DMatrix::from_fn(rows.len(), width, |i, j| rows[i][j])))
+    }
+}
+
+/// Implements `Serialize` and `Deserialize` from the stored fields, each with the expression that
+/// saves it, and the `Result` expression that rebuilds the value from them.
+///
+/// ```text
+/// stored!(Noise, |noise| { variance: f64 = noise.variance } => Noise::new(variance));
+/// ```
+macro_rules! stored {
+    ($type:ty, |$value:ident| { $($field:ident: $kind:ty = $save:expr),* $(,)? } => $load:expr) => {
+        #[cfg(feature = "serde")]
+        const _: () = {
+            #[derive(serde::Serialize, serde::Deserialize)]
+            #[serde(deny_unknown_fields)]
+            struct Stored {
+                version: $crate::stored::Version,
+                $($field: $kind),*
+            }
+
+            impl serde::Serialize for $type {
+                fn serialize<S: serde::Serializer>(
+                    &self,
+                    serializer: S,
+                ) -> std::result::Result<S::Ok, S::Error> {
+                    let $value = self;
+                    let stored = Stored { version: $crate::stored::Version, $($field: $save),* };
+                    serde::Serialize::serialize(&stored, serializer)
+                }
+            }
+
+            impl<'de> serde::Deserialize<'de> for $type {
+                fn deserialize<D: serde::Deserializer<'de>>(
+                    deserializer: D,
+                ) -> std::result::Result<Self, D::Error> {
+                    fn load(Stored { $($field,)* .. }: Stored) -> $crate::Result<$type> {
+                        $load
+                    }
+                    let stored = serde::Deserialize::deserialize(deserializer)?;
+                    load(stored).map_err(serde::de::Error::custom)
+                }
+            }
+        };
+    };
+}
+pub(crate) use stored;
