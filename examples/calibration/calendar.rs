@@ -1,0 +1,3 @@
+pub fn experiments() -> Vec<crate::experiment::Experiment> {
+    Vec::new()
+}

@@ -1,0 +1,3 @@
+pub fn regions() -> Vec<crate::Region> {
+    Vec::new()
+}

@@ -1,0 +1,1 @@
+pub const METHODS: &[(&str, crate::case::Adapter)] = &[];

@@ -1,0 +1,43 @@
+use lagwise::describe::{ArchLm, BoxPierce, JarqueBera, LjungBox};
+use lagwise::regression::{Covariance, Ols};
+use lagwise::spectrum::{ArSpectrum, Bandwidth, Kernel, LongRunVariance, SmoothedPeriodogram};
+use lagwise::{Bootstrap, Variables};
+
+use crate::{loads, refuses};
+
+#[test]
+fn specifications() {
+    loads(&LjungBox::new().lags(12), r#"{"version":1,"lags":12,"fitted_df":0}"#);
+    loads(&BoxPierce::new().fitted_df(2), r#"{"version":1,"lags":null,"fitted_df":2}"#);
+    loads(&JarqueBera::new(), r#"{"version":1}"#);
+    loads(&ArchLm::new().lags(4), r#"{"version":1,"lags":4,"demean":true}"#);
+    loads(&SmoothedPeriodogram::new().half_width(3), r#"{"version":1,"half_width":3}"#);
+    loads(&ArSpectrum::new().lags(2), r#"{"version":1,"lags":{"fixed":2}}"#);
+    loads(&Bootstrap::new(99, 7), r#"{"version":1,"replications":99,"seed":7}"#);
+    loads(
+        &LongRunVariance::new().kernel(Kernel::QuadraticSpectral).bandwidth(Bandwidth::Fixed(4.5)),
+        r#"{"version":1,"kernel":"quadratic_spectral","bandwidth":{"fixed":4.5},"pilot_lags":null,"round_down":false}"#,
+    );
+    loads(
+        &Ols::new()
+            .regressors(Variables::from_columns([("x", [1.0, 2.0])]).unwrap())
+            .covariance(Covariance::Hc3),
+        r#"{"version":1,"trend":"constant","covariance":"hc3",
+            "regressors":{"version":1,"names":["x"],"named":true,"columns":[[1.0,2.0]]}}"#,
+    );
+}
+
+#[test]
+fn loading_checks_as_the_constructor_does() {
+    refuses::<Variables>(
+        r#"{"version":1,"names":["x","x"],"named":true,"columns":[[1.0],[2.0]]}"#,
+        "repeated",
+    );
+    refuses::<LjungBox>(r#"{"version":1,"lag":12,"fitted_df":0}"#, "unknown field");
+}
+
+#[test]
+fn results_serialize() {
+    let fit = serde_json::to_value(Ols::new().fit(&[1.0, 2.0, 6.0]).unwrap()).unwrap();
+    assert_eq!(fit["estimates"]["entries"][0]["name"], "intercept");
+}
