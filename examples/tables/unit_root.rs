@@ -15,9 +15,9 @@ const REPLICATIONS: u64 = 100_000;
 
 fn main() {
     println!("//! Quantiles from {REPLICATIONS} Gaussian random walks of each size, with no lags.");
-    println!(
-        "//! Written by `examples/tables/unit_root.rs`.\n\nuse super::quantile_table::QuantileTable;"
-    );
+    println!("//! Written by `examples/tables/unit_root.rs`.\n");
+    println!("#![allow(clippy::approx_constant, reason = \"simulated values\")]\n");
+    println!("use super::quantile_table::QuantileTable;");
     for (name, trend) in [("CONSTANT", Trend::Constant), ("TREND", Trend::Linear)] {
         let test = DfGls::new().trend(trend).lags(0);
         table(&format!("DF_GLS_{name}"), |y| Ok(test.test(y)?.statistic()));

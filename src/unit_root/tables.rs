@@ -1,6 +1,8 @@
 //! Quantiles from 100000 Gaussian random walks of each size, with no lags.
 //! Written by `examples/tables/unit_root.rs`.
 
+#![allow(clippy::approx_constant, reason = "simulated values")]
+
 use super::quantile_table::QuantileTable;
 
 #[rustfmt::skip]
