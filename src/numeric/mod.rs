@@ -6,10 +6,12 @@
 pub(crate) mod check;
 pub(crate) mod cholesky;
 pub(crate) mod derivative;
+pub(crate) mod dual;
 pub(crate) mod eigen;
 pub(crate) mod fft;
 pub(crate) mod gram;
 pub(crate) mod lag_regression;
+pub(crate) mod lanes;
 pub(crate) mod least_squares;
 pub(crate) mod levinson;
 pub(crate) mod optimize;

@@ -6,6 +6,7 @@
 
 mod lbfgs;
 mod newton;
+pub(crate) mod polytope;
 mod scalar;
 
 pub(crate) use lbfgs::lbfgs;

@@ -26,16 +26,16 @@ pub(crate) enum Curvature {
 const MAX_STEP: f64 = 2.0;
 
 #[derive(Clone)]
-struct Point {
-    x: Vec<f64>,
-    value: f64,
-    gradient: Vec<f64>,
-    hessian: DMatrix<f64>,
+pub(super) struct Point {
+    pub(super) x: Vec<f64>,
+    pub(super) value: f64,
+    pub(super) gradient: Vec<f64>,
+    pub(super) hessian: DMatrix<f64>,
 }
 
 impl Point {
     /// Whether the objective is finite here.
-    fn evaluate(&mut self, objective: &mut Objective<'_>, with_curvature: bool) -> bool {
+    pub(super) fn evaluate(&mut self, objective: &mut Objective<'_>, with_curvature: bool) -> bool {
         let hessian = with_curvature.then_some(&mut self.hessian);
         self.value = objective(&self.x, &mut self.gradient, hessian);
         self.value.is_finite() && self.gradient.iter().all(|g| g.is_finite())
@@ -94,7 +94,7 @@ pub(crate) fn newton(
     Ok(Minimum { x: point.x, value: point.value, converged, iterations })
 }
 
-fn dot(a: &[f64], b: &[f64]) -> f64 {
+pub(super) fn dot(a: &[f64], b: &[f64]) -> f64 {
     a.iter().zip(b).map(|(a, b)| a * b).sum()
 }
 
@@ -192,7 +192,7 @@ fn line_search(
 }
 
 /// The BFGS update, damped as by Powell (1978) so that it stays positive definite.
-fn update(old: &Point, new: &mut Point) {
+pub(super) fn update(old: &Point, new: &mut Point) {
     let k = old.x.len();
     let step: Vec<f64> = (0..k).map(|i| new.x[i] - old.x[i]).collect();
     let expected: Vec<f64> =
