@@ -1,5 +1,6 @@
 use std::fmt;
 
+use super::innovations::Innovations;
 use super::summary::{Summary, number};
 use super::{Interval, distribution};
 use crate::Result;
@@ -7,8 +8,8 @@ use crate::numeric::{check, optimize, scale::Scale, vector};
 
 /// The predictive distribution of one series at steps 1, 2 … after the sample.
 ///
-/// Intervals come from the model's own distribution: normal, a mixture of normals, or simulated
-/// paths. They take the parameters as known.
+/// Intervals come from the model's own distribution: normal, heavy-tailed, a mixture of normals,
+/// or simulated paths. They take the parameters as known.
 #[derive(Debug, Clone, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct Forecast {
@@ -21,6 +22,8 @@ pub struct Forecast {
 #[derive(Debug, Clone, PartialEq)]
 enum Shape {
     Normal,
+    /// This distribution, stretched to each step's mean and standard error.
+    Scaled(Innovations),
     /// The sorted draws of each step.
     Draws(Vec<Vec<f64>>),
     /// The components of each step.
@@ -40,6 +43,16 @@ impl Forecast {
         check::computed("the forecast", &mean)?;
         check::computed("the standard error of the forecast", &std_errors)?;
         Ok(Self { mean, std_errors, shape: Shape::Normal })
+    }
+
+    /// Keeps the moments, but takes quantiles from the distribution of `innovations`.
+    pub(crate) fn with_innovations(self, innovations: Innovations) -> Self {
+        Self { shape: Shape::Scaled(innovations), ..self }
+    }
+
+    /// The sorted draws of each step, if the forecast was simulated.
+    pub(crate) fn draws(&self) -> Option<&[Vec<f64>]> {
+        if let Shape::Draws(steps) = &self.shape { Some(steps) } else { None }
     }
 
     /// From the simulated values of each step, in any order.
@@ -88,9 +101,12 @@ impl Forecast {
     /// If `probability` is not strictly between 0 and 1.
     pub fn quantile(&self, probability: f64) -> Result<Vec<f64>> {
         check::between("the probability", probability, 0.0, 1.0)?;
-        let z = distribution::normal_quantile(probability);
+        let z = match self.shape {
+            Shape::Scaled(innovations) => innovations.quantile(probability)?,
+            _ => distribution::normal_quantile(probability),
+        };
         let at = |step: usize| match &self.shape {
-            Shape::Normal => self.mean[step] + z * self.std_errors[step],
+            Shape::Normal | Shape::Scaled(_) => self.mean[step] + z * self.std_errors[step],
             Shape::Draws(steps) => vector::quantile(&steps[step], probability),
             Shape::Mixture(steps) => mixture_quantile(&steps[step], probability, z),
         };

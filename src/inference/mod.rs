@@ -7,6 +7,7 @@ mod criteria;
 pub(crate) mod distribution;
 mod estimate;
 mod forecast;
+pub(crate) mod innovations;
 mod lags;
 mod restriction;
 pub(crate) mod summary;
