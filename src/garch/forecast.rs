@@ -1,0 +1,303 @@
+use std::fmt;
+use std::ops::Deref;
+
+use super::recursion::normal_absolute_mean;
+use super::theory::Expectation;
+use super::{Distribution, GarchFilter, GarchProcess, InMean, Innovations, Volatility};
+use crate::inference::Summary;
+use crate::inference::distribution::normal_cdf;
+use crate::inference::summary::number;
+use crate::numeric::{check, polynomial, vector};
+use crate::{Bootstrap, Error, Forecast, Result, Variables, Warning};
+
+/// Forecasts of a series and of its conditional variance, with the risk measures that they imply.
+///
+/// It dereferences to the [`Forecast`] of the series, whose quantiles and intervals follow the
+/// model's errors. Those of an analytic forecast are exact one step ahead. Further ahead they
+/// stretch the errors' distribution to the step's standard error, and the true tails are somewhat
+/// heavier: for far quantiles use [`GarchFilter::simulate_forecast`].
+///
+/// ```
+/// use lagwise::Bootstrap;
+/// use lagwise::garch::{GarchProcess, Startup};
+///
+/// let process = GarchProcess::new(0.1, &[0.1], &[0.8])?.with_startup(Startup::Fixed(1.0))?;
+/// let filter = process.filter(&[2.0])?;
+/// let forecast = filter.forecast(2)?;
+/// assert!((forecast.variance()[1] - 1.27).abs() < 1e-12); // 0.1 + 0.9 · 1.3
+/// assert!((forecast.value_at_risk(0.99)?[0] - 2.326348 * 1.3_f64.sqrt()).abs() < 1e-6);
+///
+/// let paths = filter.simulate_forecast(10, &Bootstrap::new(2000, 1))?;
+/// assert!(paths.total_value_at_risk(0.99)? > 2.0 * paths.value_at_risk(0.99)?[0]);
+/// # Ok::<(), lagwise::Error>(())
+/// ```
+#[derive(Debug, Clone, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
+pub struct GarchForecast {
+    series: Forecast,
+    variance: Vec<f64>,
+    innovations: Innovations,
+    warnings: Vec<Warning>,
+    /// The sorted sums of the simulated paths.
+    #[cfg_attr(feature = "serde", serde(skip))]
+    totals: Option<Vec<f64>>,
+}
+
+impl GarchForecast {
+    /// The expected conditional variance h at each step. With ARMA terms, the variance of the
+    /// series is larger: see [`Forecast::std_errors`].
+    pub fn variance(&self) -> &[f64] {
+        &self.variance
+    }
+
+    /// Says so where the moments beyond the first step are approximations.
+    pub fn warnings(&self) -> &[Warning] {
+        &self.warnings
+    }
+
+    /// At each step, the loss in that period alone which is exceeded with probability 1 − `level`:
+    /// minus that quantile of the series.
+    ///
+    /// # Errors
+    /// If `level`, such as 0.99, is not strictly between 0 and 1.
+    pub fn value_at_risk(&self, level: f64) -> Result<Vec<f64>> {
+        check::level(level)?;
+        Ok(self.quantile(1.0 - level)?.iter().map(|quantile| -quantile).collect())
+    }
+
+    /// At each step, the mean of the losses beyond the value at risk.
+    ///
+    /// # Errors
+    /// If `level`, such as 0.975, is not strictly between 0 and 1.
+    pub fn expected_shortfall(&self, level: f64) -> Result<Vec<f64>> {
+        check::level(level)?;
+        if let Some(steps) = self.series.draws() {
+            return Ok(steps.iter().map(|draws| shortfall(draws, level)).collect());
+        }
+        let z = self.innovations.tail_mean(1.0 - level)?;
+        Ok(self.mean().iter().zip(self.std_errors()).map(|(mean, size)| -mean - z * size).collect())
+    }
+
+    /// The value at risk of the sum over all steps, such as a ten-day logarithmic return.
+    ///
+    /// # Errors
+    /// If `level` is not strictly between 0 and 1, or the forecast was not simulated.
+    pub fn total_value_at_risk(&self, level: f64) -> Result<f64> {
+        Ok(-vector::quantile(self.totals(level)?, 1.0 - level))
+    }
+
+    /// The expected shortfall of the sum over all steps.
+    ///
+    /// # Errors
+    /// If `level` is not strictly between 0 and 1, or the forecast was not simulated.
+    pub fn total_expected_shortfall(&self, level: f64) -> Result<f64> {
+        Ok(shortfall(self.totals(level)?, level))
+    }
+
+    fn totals(&self, level: f64) -> Result<&[f64]> {
+        check::level(level)?;
+        let expected = "simulated, since the sum over steps has no closed-form distribution";
+        self.totals.as_deref().ok_or_else(|| Error::invalid("the forecast", "analytic", expected))
+    }
+}
+
+/// Minus the mean of the lowest 1 − `level` of sorted draws, the last of them counted in part.
+fn shortfall(draws: &[f64], level: f64) -> f64 {
+    let count = (1.0 - level) * draws.len() as f64;
+    let whole = (count as usize).min(draws.len() - 1);
+    -(vector::sum(&draws[..whole]) + (count - whole as f64) * draws[whole]) / count
+}
+
+impl Deref for GarchForecast {
+    type Target = Forecast;
+
+    fn deref(&self) -> &Forecast {
+        &self.series
+    }
+}
+
+impl fmt::Display for GarchForecast {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let band = self.interval(0.95).map_err(|_| fmt::Error)?;
+        let rows = band.iter().enumerate().map(|(i, band)| {
+            let values =
+                [self.mean()[i], self.variance[i], self.std_errors()[i], band.lower, band.upper];
+            std::iter::once((i + 1).to_string()).chain(values.map(number)).collect()
+        });
+        let header = ["step", "mean", "variance", "std. error", "lower 95%", "upper 95%"];
+        Summary::untitled().table(&header, rows).warnings(&self.warnings).fmt(f)
+    }
+}
+
+impl GarchFilter {
+    /// The analytic forecast for steps 1 … `horizon`, in O(horizon · lags), or O(horizon²) at worst
+    /// with ARMA terms.
+    ///
+    /// The recursion runs on with each unknown term replaced by its expectation. That is exact for
+    /// GARCH, GJR and FIGARCH, and for EGARCH with normal errors after Nelson's (1991) correction.
+    /// Beyond the first step, APARCH gives E\[h^(δ/2)\]^(2/δ), EGARCH with other errors gives
+    /// exp E\[ln h\] (under t errors E\[h\] is infinite), and an in-mean term is taken at the
+    /// variance's forecast. The result then carries a warning.
+    ///
+    /// # Errors
+    /// If `horizon` is 0 or above 100,000, the model has regressors, or the forecast overflows.
+    pub fn forecast(&self, horizon: usize) -> Result<GarchForecast> {
+        self.analytic(horizon, None)
+    }
+
+    /// As [`forecast`](Self::forecast), with one row of regressors for each step: under their
+    /// names, or unnamed with those of the mean equation first.
+    ///
+    /// # Errors
+    /// Also if the regressors are not finite or do not match the model's.
+    pub fn forecast_with(
+        &self,
+        horizon: usize,
+        regressors: impl Into<Variables>,
+    ) -> Result<GarchForecast> {
+        self.analytic(horizon, Some(&regressors.into()))
+    }
+
+    /// The forecast from simulated paths, whose errors are drawn from the model's distribution. It
+    /// keeps one number for each path and step, and needs three while it runs.
+    ///
+    /// # Errors
+    /// As [`forecast`](Self::forecast), and if paths × steps exceeds 100 million.
+    pub fn simulate_forecast(&self, horizon: usize, paths: &Bootstrap) -> Result<GarchForecast> {
+        self.simulated(horizon, None, paths)
+    }
+
+    /// As [`simulate_forecast`](Self::simulate_forecast), with one row of regressors for each step.
+    ///
+    /// # Errors
+    /// Also if the regressors are not finite or do not match the model's.
+    pub fn simulate_forecast_with(
+        &self,
+        horizon: usize,
+        regressors: impl Into<Variables>,
+        paths: &Bootstrap,
+    ) -> Result<GarchForecast> {
+        self.simulated(horizon, Some(&regressors.into()), paths)
+    }
+
+    fn analytic(&self, horizon: usize, given: Option<&Variables>) -> Result<GarchForecast> {
+        check::horizon(horizon)?;
+        let regressors = self.gather(given, horizon)?;
+        let process = self.process();
+        let Expectation { drift, carry } = process.expectation();
+        let corrections = process.convexity(horizon);
+        let mut state = self.state.clone();
+        let (mut mean, mut variance) = (Vec::with_capacity(horizon), Vec::with_capacity(horizon));
+        for step in 0..horizon {
+            let row = regressors.row(step);
+            let period = state.variance.predict(&row[state.regressors..]);
+            variance.push(period.variance * corrections.get(step).unwrap_or(&1.0));
+            mean.push(state.mean.predict(variance[step], row));
+            state.mean.advance(mean[step], 0.0);
+            state.variance.advance_expected(period.level, &drift, &carry);
+        }
+        check::computed("the forecast of the variance", &variance)?;
+
+        let mut weights = impulse(&[&[1.0], process.ma()].concat(), process.ar(), horizon);
+        weights.iter_mut().for_each(|weight| *weight *= *weight);
+        let mut spread = vec![0.0; horizon];
+        for (lag, &weight) in weights.iter().enumerate().filter(|(_, weight)| **weight > 1e-40) {
+            vector::axpy(weight, &variance, &mut spread[lag..]);
+        }
+        let innovations = process.innovations;
+        let series = Forecast::normal(mean, spread.iter().map(|v| v.sqrt()).collect())?;
+        let warnings = process.approximation().filter(|_| horizon > 1).into_iter().collect();
+        Ok(GarchForecast {
+            series: series.with_innovations(innovations),
+            variance,
+            innovations,
+            warnings,
+            totals: None,
+        })
+    }
+
+    fn simulated(
+        &self,
+        horizon: usize,
+        given: Option<&Variables>,
+        paths: &Bootstrap,
+    ) -> Result<GarchForecast> {
+        check::horizon(horizon)?;
+        paths.check()?;
+        check::elements("the number of paths times steps", &[paths.replications(), horizon])?;
+        let regressors = self.gather(given, horizon)?;
+        let innovations = self.process().innovations;
+        let density = innovations.density();
+        let paths = paths.run(|random| {
+            let mut state = self.state.clone();
+            let step = |step| state.drive(density.draw(random), regressors.row(step));
+            (0..horizon)
+                .map(step)
+                .map(|outcome| [outcome.value, outcome.variance])
+                .collect::<Vec<_>>()
+        })?;
+        let (count, mut variance) = (paths.len(), vec![0.0; horizon]);
+        let mut steps: Vec<Vec<f64>> = (0..horizon).map(|_| Vec::with_capacity(count)).collect();
+        let mut totals = Vec::with_capacity(count);
+        for path in paths {
+            totals.push(path.iter().map(|[value, _]| value).sum::<f64>());
+            for (step, [value, h]) in path.into_iter().enumerate() {
+                steps[step].push(value);
+                variance[step] += h / count as f64;
+            }
+        }
+        check::computed("the forecast of the variance", &variance)?;
+        totals.sort_unstable_by(f64::total_cmp);
+        let series = Forecast::from_draws(steps)?;
+        Ok(GarchForecast {
+            series,
+            variance,
+            innovations,
+            warnings: Vec::new(),
+            totals: Some(totals),
+        })
+    }
+}
+
+/// The first `len` coefficients of `numerator`(L) / (1 − Σ `feedback`ᵢ Lⁱ).
+fn impulse(numerator: &[f64], feedback: &[f64], len: usize) -> Vec<f64> {
+    let denominator: Vec<f64> = std::iter::once(1.0).chain(feedback.iter().map(|c| -c)).collect();
+    polynomial::divide(numerator, &denominator, len)
+}
+
+impl GarchProcess {
+    fn is_gaussian_egarch(&self) -> bool {
+        self.volatility() == Volatility::Egarch
+            && self.innovations.distribution() == Distribution::Normal
+    }
+
+    /// E\[h\] / exp E\[ln h\] at each step of a Gaussian EGARCH, and nothing for other models.
+    fn convexity(&self, horizon: usize) -> Vec<f64> {
+        if !self.is_gaussian_egarch() {
+            return Vec::new();
+        }
+        let [sizes, signs] = [self.alpha(), self.gamma()].map(|c| impulse(c, self.beta(), horizon));
+        let half = |slope: f64| (0.5 * slope * slope).exp() * normal_cdf(slope);
+        let factor = |(a, g): (&f64, &f64)| {
+            (half(a + g) + half(a - g)) * (-a * normal_absolute_mean()).exp()
+        };
+        let factors = sizes.iter().zip(&signs).map(factor);
+        factors
+            .scan(1.0, |product, factor| Some(std::mem::replace(product, *product * factor)))
+            .collect()
+    }
+
+    fn approximation(&self) -> Option<Warning> {
+        let plugged = match (self.volatility(), self.in_mean()) {
+            (Volatility::Egarch, _) if !self.is_gaussian_egarch() => "the variance is exp E[ln h]",
+            (Volatility::Aparch, _) if self.delta() != Some(2.0) => {
+                "the variance is a power of E[h^(delta/2)]"
+            }
+            (_, Some(InMean::StdDev)) => "the in-mean term is taken at the forecast variance",
+            (_, Some(InMean::Variance)) => "the standard error leaves out the in-mean term",
+            _ => return None,
+        };
+        let detail = format!("beyond the first step {plugged}; a simulated forecast avoids that");
+        Some(Warning::Unreliable { detail })
+    }
+}

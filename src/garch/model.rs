@@ -1,0 +1,273 @@
+use super::estimate::{Influence, estimate};
+use super::layout::Layout;
+use super::sample::Regressors;
+use super::scaling::Scaled;
+use super::{
+    Distribution, GarchFilter, GarchFit, GarchProcess, InMean, Innovations, Mean, Startup,
+    Volatility,
+};
+use crate::inference::check_names;
+use crate::numeric::{check, levinson};
+use crate::stored::Version;
+use crate::{Estimates, Result, Variables, Warning};
+
+/// The most parameters in one fit.
+const MAX_PARAMETERS: usize = 100;
+
+/// A model of the GARCH family, to be estimated jointly by maximum likelihood.
+///
+/// A constructor picks the variance equation, and any mean and distribution go with any of them.
+/// Orders run: lags of the errors (α), asymmetric lags (γ), lags of the variance (β). The
+/// [module's guide](super) has the equations and the region that each search keeps to.
+///
+/// | option | default |
+/// | --- | --- |
+/// | [`mean`](Self::mean) | a constant |
+/// | [`arma`](Self::arma), [`regressors`](Self::regressors), [`in_mean`](Self::in_mean) | none |
+/// | [`variance_regressors`](Self::variance_regressors) | none |
+/// | [`distribution`](Self::distribution) | normal |
+/// | [`startup`](Self::startup) | a backcast |
+/// | [`truncation`](Self::truncation) | 1,000 weights, in FIGARCH |
+///
+/// ```
+/// use lagwise::garch::{Garch, GarchProcess};
+///
+/// let returns = GarchProcess::new(0.05, &[0.1], &[0.85])?.simulate(3000, 1)?;
+/// let fit = Garch::new(1, 1).fit(&returns)?;
+/// assert!(fit.estimates().named("beta1")?.interval(0.99)?.contains(0.85));
+/// assert!(fit.warnings().is_empty());
+/// # Ok::<(), lagwise::Error>(())
+/// ```
+#[derive(Debug, Clone, PartialEq)]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(deny_unknown_fields)
+)]
+#[must_use]
+pub struct Garch {
+    version: Version,
+    volatility: Volatility,
+    arch_lags: usize,
+    asymmetric_lags: usize,
+    garch_lags: usize,
+    truncation: Option<usize>,
+    variance_regressors: Option<Variables>,
+    mean: Mean,
+    ar_lags: usize,
+    ma_lags: usize,
+    regressors: Option<Variables>,
+    in_mean: Option<InMean>,
+    distribution: Distribution,
+    startup: Startup,
+}
+
+/// GARCH(1,1).
+impl Default for Garch {
+    fn default() -> Self {
+        Self::new(1, 1)
+    }
+}
+
+impl Garch {
+    /// Bollerslev's (1986) GARCH.
+    pub fn new(arch_lags: usize, garch_lags: usize) -> Self {
+        Self::of(Volatility::Garch, arch_lags, 0, garch_lags)
+    }
+
+    /// Engle's (1982) ARCH.
+    pub fn arch(lags: usize) -> Self {
+        Self::new(lags, 0)
+    }
+
+    /// Engle and Bollerslev's (1986) integrated GARCH, whose α and β add up to 1.
+    pub fn igarch(arch_lags: usize, garch_lags: usize) -> Self {
+        Self::of(Volatility::Igarch, arch_lags, 0, garch_lags)
+    }
+
+    /// The threshold model of Glosten, Jagannathan and Runkle (1993).
+    pub fn gjr(arch_lags: usize, asymmetric_lags: usize, garch_lags: usize) -> Self {
+        Self::of(Volatility::Gjr, arch_lags, asymmetric_lags, garch_lags)
+    }
+
+    /// Nelson's (1991) exponential GARCH.
+    pub fn egarch(arch_lags: usize, asymmetric_lags: usize, garch_lags: usize) -> Self {
+        Self::of(Volatility::Egarch, arch_lags, asymmetric_lags, garch_lags)
+    }
+
+    /// The asymmetric power ARCH of Ding, Granger and Engle (1993), with a γ for each α.
+    pub fn aparch(arch_lags: usize, garch_lags: usize) -> Self {
+        Self::of(Volatility::Aparch, arch_lags, arch_lags, garch_lags)
+    }
+
+    /// The fractionally integrated GARCH of Baillie, Bollerslev and Mikkelsen (1996). Each order,
+    /// of φ and of β, is 0 or 1.
+    pub fn figarch(arch_lags: usize, garch_lags: usize) -> Self {
+        Self::of(Volatility::Figarch, arch_lags, 0, garch_lags).truncation(1000)
+    }
+
+    fn of(
+        volatility: Volatility,
+        arch_lags: usize,
+        asymmetric_lags: usize,
+        garch_lags: usize,
+    ) -> Self {
+        Self {
+            version: Version,
+            volatility,
+            arch_lags,
+            asymmetric_lags,
+            garch_lags,
+            truncation: None,
+            variance_regressors: None,
+            mean: Mean::default(),
+            ar_lags: 0,
+            ma_lags: 0,
+            regressors: None,
+            in_mean: None,
+            distribution: Distribution::default(),
+            startup: Startup::default(),
+        }
+    }
+
+    /// Sets whether the mean equation has an intercept.
+    pub fn mean(self, mean: Mean) -> Self {
+        Self { mean, ..self }
+    }
+
+    /// Adds lags of the series and of its errors to the mean equation. The first `ar_lags`
+    /// observations serve only as lags, and errors before the first residual count as zero.
+    pub fn arma(self, ar_lags: usize, ma_lags: usize) -> Self {
+        Self { ar_lags, ma_lags, ..self }
+    }
+
+    /// Adds regressors to the mean equation, one row for each observation. They stand beside the
+    /// lagged series, as in an ARX model: this is not a regression with ARMA errors.
+    pub fn regressors(self, regressors: impl Into<Variables>) -> Self {
+        Self { regressors: Some(regressors.into().into_regressors()), ..self }
+    }
+
+    /// Adds the conditional variance, or its root, to the mean equation.
+    pub fn in_mean(self, form: InMean) -> Self {
+        Self { in_mean: Some(form), ..self }
+    }
+
+    /// Adds regressors to the variance equation. Row t enters the variance of observation t, so lag
+    /// whatever is not known beforehand. Except in EGARCH, neither they nor their coefficients may
+    /// be negative. The estimate for a column `vix` is called `variance.vix`.
+    pub fn variance_regressors(self, regressors: impl Into<Variables>) -> Self {
+        Self { variance_regressors: Some(regressors.into().into_regressors()), ..self }
+    }
+
+    /// Sets the family of the standardized errors, whose parameters are estimated with the rest.
+    pub fn distribution(self, distribution: Distribution) -> Self {
+        Self { distribution, ..self }
+    }
+
+    /// Sets where the variance recursion starts.
+    pub fn startup(self, startup: Startup) -> Self {
+        Self { startup, ..self }
+    }
+
+    /// Sets the number of FIGARCH's weights, from 1 to 10,000. Other models refuse it.
+    pub fn truncation(self, weights: usize) -> Self {
+        Self { truncation: Some(weights), ..self }
+    }
+
+    /// Maximises the likelihood from several starting values. An evaluation costs O(n · lags) for
+    /// each eight parameters, or O(n log n) in FIGARCH without an in-mean term.
+    ///
+    /// # Errors
+    /// If a value is not finite; there are more than 100 parameters, or fewer residuals than 10 or
+    /// than twice the parameters; the series is constant or its mean equation fits exactly;
+    /// regressors are collinear or of the wrong length; or an option does not go with the others.
+    pub fn fit(&self, y: &[f64]) -> Result<GarchFit> {
+        Ok(self.estimate(y, false)?.0)
+    }
+
+    /// The fit and, if asked, each period's influence on it.
+    pub(crate) fn estimate(
+        &self,
+        y: &[f64],
+        with_influence: bool,
+    ) -> Result<(GarchFit, Option<Influence>)> {
+        let layout = self.layout()?;
+        let tables = || self.regressors.iter().chain(&self.variance_regressors);
+        let labels: Vec<String> = tables().flat_map(|table| table.names().to_vec()).collect();
+        let mut names = layout.names(&labels);
+        names.extend(self.distribution.names().iter().map(|&name| name.to_owned()));
+        let k = names.len();
+        check::at_most("the number of parameters", k, MAX_PARAMETERS)?;
+        check_names(&names, k)?;
+        check::series(y, layout.ar_lags + (2 * k).max(10))?;
+        check::elements("the number of observations times parameters", &[y.len(), k])?;
+        for table in tables() {
+            check::same_len("the number of rows of the regressors", y.len(), table.nobs())?;
+            table.check_finite()?;
+        }
+        let columns: Vec<&[f64]> = tables().flat_map(Variables::columns).collect();
+        let regressors = Regressors::new(&columns);
+        regressors.check_signs(&layout)?;
+
+        let scaled = Scaled::new(layout, self.distribution, self.startup, y, &columns, &names)?;
+        let mut found = estimate(&scaled, &names, with_influence)?;
+        let (theta, shape) = found.values.split_at(layout.len());
+        let process = GarchProcess::assemble(layout, &[theta])?
+            .with_innovations(Innovations::new(self.distribution, shape)?)
+            .with_startup(self.startup)?;
+        found.warnings.extend(stationarity(&process));
+        let fit = GarchFit {
+            filter: GarchFilter::new(process, y, &regressors, labels, scaled.natural_start())?,
+            estimates: Estimates::new(names.clone(), &found.values, Some(found.robust_covariance)),
+            hessian_estimates: Estimates::new(names, &found.values, Some(found.hessian_covariance)),
+            warnings: found.warnings,
+        };
+        Ok((fit, found.influence))
+    }
+
+    /// Whether the errors are normal and there are no regressors, as a correlation model needs.
+    pub(crate) fn is_plain(&self) -> bool {
+        self.distribution == Distribution::Normal
+            && self.regressors.is_none()
+            && self.variance_regressors.is_none()
+    }
+
+    fn layout(&self) -> Result<Layout> {
+        let width = |table: &Option<Variables>| table.as_ref().map_or(0, Variables::width);
+        let layout = Layout {
+            intercept: self.mean == Mean::Constant,
+            ar_lags: self.ar_lags,
+            ma_lags: self.ma_lags,
+            regressors: width(&self.regressors),
+            in_mean: self.in_mean,
+            variance_regressors: width(&self.variance_regressors),
+            truncation: self.truncation.unwrap_or(0),
+            ..Layout::new(self.volatility, self.arch_lags, self.asymmetric_lags, self.garch_lags)
+        };
+        if let Some(weights) = self.truncation {
+            check::count("the truncation", weights, 1, usize::MAX)?;
+        }
+        layout.check()?;
+        self.startup.check(self.in_mean)?;
+        Ok(layout)
+    }
+}
+
+/// The faults of a fitted process that the search's linear constraints do not rule out.
+fn stationarity(process: &GarchProcess) -> Vec<Warning> {
+    let mut warnings = Vec::new();
+    if levinson::to_partials(process.ar()).is_none() {
+        let detail = "the AR polynomial has a root on or inside the unit circle";
+        warnings.push(Warning::NotStationary { detail: detail.into() });
+    }
+    if levinson::to_partials(&process.ma().iter().map(|c| -c).collect::<Vec<_>>()).is_none() {
+        warnings
+            .push(Warning::Inadmissible { detail: "the MA polynomial is not invertible".into() });
+    }
+    let integrated = matches!(process.volatility(), Volatility::Igarch | Volatility::Figarch);
+    if !integrated && process.persistence() >= 1.0 {
+        let detail = format!("the variance's persistence is {:.4}", process.persistence());
+        warnings.push(Warning::NotStationary { detail });
+    }
+    warnings
+}

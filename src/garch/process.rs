@@ -1,0 +1,326 @@
+use super::layout::Layout;
+use super::options::{InMean, Startup, Volatility};
+use super::recursion::figarch_weights;
+use crate::inference::innovations::Innovations;
+use crate::numeric::check;
+use crate::stored::stored;
+use crate::{Error, Result};
+
+/// A model of the GARCH family with known parameters: its theory, its simulation and its filter.
+///
+/// A constructor gives the variance equation, with a mean of zero, normal errors and a backcast as
+/// the start-up. Element 0 of each slice belongs to lag 1, and there are at most 100 lags of each
+/// kind. The process need not be stationary. The [module's guide](super) has the equations.
+///
+/// ```
+/// use lagwise::garch::{GarchProcess, Innovations};
+///
+/// let process = GarchProcess::gjr(0.02, &[0.03], &[0.1], &[0.9])?
+///     .with_intercept(0.05)?
+///     .with_innovations(Innovations::student_t(8.0)?);
+/// assert!((process.persistence() - 0.98).abs() < 1e-12);
+/// assert!((process.steady_state_variance()? - 1.0).abs() < 1e-9);
+/// let returns = process.simulate(1000, 7)?;
+/// assert_eq!(process.filter(&returns)?.variances().len(), 1000);
+/// # Ok::<(), lagwise::Error>(())
+/// ```
+#[derive(Debug, Clone, PartialEq)]
+#[must_use]
+pub struct GarchProcess {
+    pub(super) layout: Layout,
+    pub(super) theta: Vec<f64>,
+    pub(super) innovations: Innovations,
+    pub(super) startup: Startup,
+}
+
+impl GarchProcess {
+    /// GARCH, or ARCH if `beta` is empty. IGARCH is the case in which the coefficients add up to 1.
+    ///
+    /// # Errors
+    /// Unless ω > 0, every α and β is at least 0, and there is an α.
+    pub fn new(omega: f64, alpha: &[f64], beta: &[f64]) -> Result<Self> {
+        let layout = Layout::new(Volatility::Garch, alpha.len(), 0, beta.len());
+        Self::assemble(layout, &[&[omega], alpha, beta])
+    }
+
+    /// GJR-GARCH, in which a negative error has the coefficient α + γ.
+    ///
+    /// # Errors
+    /// Unless ω > 0 and every α, α + γ and β is at least 0.
+    pub fn gjr(omega: f64, alpha: &[f64], gamma: &[f64], beta: &[f64]) -> Result<Self> {
+        let layout = Layout::new(Volatility::Gjr, alpha.len(), gamma.len(), beta.len());
+        Self::assemble(layout, &[&[omega], alpha, gamma, beta])
+    }
+
+    /// EGARCH, in which α weighs the size of z and γ weighs z itself.
+    ///
+    /// # Errors
+    /// If a coefficient is not finite, or there is neither an α nor a γ.
+    pub fn egarch(omega: f64, alpha: &[f64], gamma: &[f64], beta: &[f64]) -> Result<Self> {
+        let layout = Layout::new(Volatility::Egarch, alpha.len(), gamma.len(), beta.len());
+        Self::assemble(layout, &[&[omega], alpha, gamma, beta])
+    }
+
+    /// APARCH with the power `delta`.
+    ///
+    /// # Errors
+    /// Unless ω > 0, 0 < δ < 100, every α and β is at least 0, and each α has a γ within (−1, 1).
+    pub fn aparch(
+        omega: f64,
+        alpha: &[f64],
+        gamma: &[f64],
+        beta: &[f64],
+        delta: f64,
+    ) -> Result<Self> {
+        let layout = Layout::new(Volatility::Aparch, alpha.len(), gamma.len(), beta.len());
+        Self::assemble(layout, &[&[omega], alpha, gamma, beta, &[delta]])
+    }
+
+    /// FIGARCH(1,d,1) with `truncation` weights, from 1 to 10,000. A φ or β of 0 leaves its term out.
+    ///
+    /// # Errors
+    /// Unless ω > 0, 0 ≤ d ≤ 1, 0 ≤ β < 1, and no weight is negative.
+    pub fn figarch(omega: f64, phi: f64, d: f64, beta: f64, truncation: usize) -> Result<Self> {
+        let layout = Layout { truncation, ..Layout::new(Volatility::Figarch, 1, 0, 1) };
+        Self::assemble(layout, &[&[omega, phi, d, beta]])
+    }
+
+    /// Gives the mean equation an intercept.
+    ///
+    /// # Errors
+    /// If it is not finite.
+    pub fn with_intercept(mut self, intercept: f64) -> Result<Self> {
+        self.theta.splice(self.layout.mu(), [intercept]);
+        self.layout.intercept = true;
+        self.checked()
+    }
+
+    /// Gives the mean equation lags of the series and of its errors.
+    ///
+    /// # Errors
+    /// If a coefficient is not finite.
+    pub fn with_arma(mut self, ar: &[f64], ma: &[f64]) -> Result<Self> {
+        self.theta.splice(self.layout.ar().start..self.layout.ma().end, [ar, ma].concat());
+        (self.layout.ar_lags, self.layout.ma_lags) = (ar.len(), ma.len());
+        self.checked()
+    }
+
+    /// Gives the mean equation regressors with these coefficients.
+    ///
+    /// # Errors
+    /// If a coefficient is not finite.
+    pub fn with_regressors(mut self, coefficients: &[f64]) -> Result<Self> {
+        self.theta.splice(self.layout.slopes(), coefficients.to_vec());
+        self.layout.regressors = coefficients.len();
+        self.checked()
+    }
+
+    /// Gives the mean equation the term `kappa` · g(h).
+    ///
+    /// # Errors
+    /// If `kappa` is not finite, or the start-up is one that needs the residuals.
+    pub fn with_in_mean(mut self, form: InMean, kappa: f64) -> Result<Self> {
+        self.theta.splice(self.layout.kappa(), [kappa]);
+        self.layout.in_mean = Some(form);
+        self.checked()
+    }
+
+    /// Gives the variance equation regressors with these coefficients.
+    ///
+    /// # Errors
+    /// If a coefficient is not finite or, except in EGARCH, is negative.
+    pub fn with_variance_regressors(mut self, coefficients: &[f64]) -> Result<Self> {
+        self.theta.splice(self.layout.variance_slopes(), coefficients.to_vec());
+        self.layout.variance_regressors = coefficients.len();
+        self.checked()
+    }
+
+    /// Sets the distribution of the standardized errors.
+    pub fn with_innovations(self, innovations: Innovations) -> Self {
+        Self { innovations, ..self }
+    }
+
+    /// Sets where the filter's recursion starts.
+    ///
+    /// # Errors
+    /// If a fixed variance is not positive, or the rule does not go with an in-mean term.
+    pub fn with_startup(self, startup: Startup) -> Result<Self> {
+        Self { startup, ..self }.checked()
+    }
+
+    /// The form of the variance equation.
+    pub fn volatility(&self) -> Volatility {
+        self.layout.volatility
+    }
+
+    /// The mean equation's intercept, or 0 if it has none.
+    pub fn intercept(&self) -> f64 {
+        self.theta[self.layout.mu()].first().copied().unwrap_or(0.0)
+    }
+
+    /// The coefficients of the lagged series.
+    pub fn ar(&self) -> &[f64] {
+        &self.theta[self.layout.ar()]
+    }
+
+    /// The coefficients of the lagged errors in the mean equation.
+    pub fn ma(&self) -> &[f64] {
+        &self.theta[self.layout.ma()]
+    }
+
+    /// The coefficients of the mean equation's regressors.
+    pub fn regressors(&self) -> &[f64] {
+        &self.theta[self.layout.slopes()]
+    }
+
+    /// The form of the in-mean term, if there is one.
+    pub fn in_mean(&self) -> Option<InMean> {
+        self.layout.in_mean
+    }
+
+    /// The coefficient of the in-mean term, if there is one.
+    pub fn kappa(&self) -> Option<f64> {
+        self.theta[self.layout.kappa()].first().copied()
+    }
+
+    /// The variance equation's intercept.
+    pub fn omega(&self) -> f64 {
+        self.theta[self.layout.omega()]
+    }
+
+    /// The coefficients of the errors' size; in FIGARCH, φ.
+    #[doc(alias = "phi")]
+    pub fn alpha(&self) -> &[f64] {
+        &self.theta[self.layout.alpha()]
+    }
+
+    /// The coefficients of asymmetry.
+    pub fn gamma(&self) -> &[f64] {
+        &self.theta[self.layout.gamma()]
+    }
+
+    /// The coefficients of the lagged variances.
+    pub fn beta(&self) -> &[f64] {
+        &self.theta[self.layout.beta()]
+    }
+
+    /// APARCH's power.
+    pub fn delta(&self) -> Option<f64> {
+        self.theta[self.layout.delta()].first().copied()
+    }
+
+    /// FIGARCH's order of fractional integration.
+    pub fn d(&self) -> Option<f64> {
+        self.theta[self.layout.d()].first().copied()
+    }
+
+    /// The number of FIGARCH's weights.
+    pub fn truncation(&self) -> Option<usize> {
+        (self.layout.truncation > 0).then_some(self.layout.truncation)
+    }
+
+    /// The coefficients of the variance equation's regressors.
+    pub fn variance_regressors(&self) -> &[f64] {
+        &self.theta[self.layout.variance_slopes()]
+    }
+
+    /// The distribution of the standardized errors.
+    pub fn innovations(&self) -> Innovations {
+        self.innovations
+    }
+
+    /// Where the filter's recursion starts.
+    pub fn startup(&self) -> Startup {
+        self.startup
+    }
+
+    /// Names for regressors that the user has not named.
+    pub(super) fn numbered_regressors(&self) -> Vec<String> {
+        (1..=self.layout.width()).map(|j| format!("x{j}")).collect()
+    }
+
+    pub(super) fn assemble(layout: Layout, parts: &[&[f64]]) -> Result<Self> {
+        let (innovations, startup) = Default::default();
+        Self { layout, theta: parts.concat(), innovations, startup }.checked()
+    }
+
+    fn checked(self) -> Result<Self> {
+        let (layout, theta) = (&self.layout, &self.theta);
+        layout.check()?;
+        self.startup.check(layout.in_mean)?;
+        check::same_len("the number of parameters", layout.len(), theta.len())?;
+        let name = |i: usize| layout.names(&self.numbered_regressors()).swap_remove(i);
+        let require = |i: usize, holds: bool, expected: &str| {
+            if holds { Ok(()) } else { Err(Error::invalid(&name(i), theta[i], expected)) }
+        };
+        (0..theta.len()).try_for_each(|i| require(i, theta[i].is_finite(), "finite"))?;
+        if layout.volatility == Volatility::Egarch {
+            return Ok(self);
+        }
+        check::positive("omega", self.omega())?;
+        let mut weights = layout.beta().chain(layout.variance_slopes());
+        weights.try_for_each(|i| require(i, theta[i] >= 0.0, "at least 0"))?;
+        if let Some(d) = self.d() {
+            require(layout.d().start, (0.0..=1.0).contains(&d), "between 0 and 1")?;
+            layout.beta().try_for_each(|i| require(i, theta[i] < 1.0, "below 1"))?;
+            let weights = figarch_weights(layout, theta);
+            if let Some(lag) = weights.iter().position(|&weight| !(weight >= -1e-12)) {
+                let name = format!("the weight that phi, d and beta give to lag {}", lag + 1);
+                return Err(Error::invalid(&name, weights[lag], "at least 0"));
+            }
+            return Ok(self);
+        }
+        layout.alpha().try_for_each(|i| require(i, theta[i] >= 0.0, "at least 0"))?;
+        if let Some(delta) = self.delta() {
+            check::between("delta", delta, 0.0, 100.0)?;
+            let inside = |i: usize| require(i, theta[i].abs() < 1.0, "strictly between -1 and 1");
+            layout.gamma().try_for_each(inside)?;
+        } else {
+            for (lag, i) in layout.gamma().enumerate() {
+                let alpha = self.alpha().get(lag).unwrap_or(&0.0);
+                require(i, alpha + theta[i] >= 0.0, "at least minus the alpha of its lag")?;
+            }
+        }
+        let total: f64 = self.alpha().iter().chain(self.beta()).sum();
+        if layout.volatility == Volatility::Igarch && (total - 1.0).abs() > 1e-9 {
+            return Err(Error::invalid("the sum of alpha and beta", total, "1 in IGARCH"));
+        }
+        Ok(self)
+    }
+}
+
+stored!(GarchProcess, |process| {
+    intercept: Option<f64> = process.layout.intercept.then(|| process.intercept()),
+    ar: Vec<f64> = process.ar().to_vec(),
+    ma: Vec<f64> = process.ma().to_vec(),
+    regressors: Vec<f64> = process.regressors().to_vec(),
+    in_mean: Option<(InMean, f64)> = process.in_mean().zip(process.kappa()),
+    volatility: Volatility = process.volatility(),
+    omega: f64 = process.omega(),
+    alpha: Vec<f64> = process.alpha().to_vec(),
+    gamma: Vec<f64> = process.gamma().to_vec(),
+    beta: Vec<f64> = process.beta().to_vec(),
+    d: Option<f64> = process.d(),
+    delta: Option<f64> = process.delta(),
+    truncation: Option<usize> = process.truncation(),
+    variance_regressors: Vec<f64> = process.variance_regressors().to_vec(),
+    innovations: Innovations = process.innovations,
+    startup: Startup = process.startup,
+} => {
+    let layout = Layout {
+        intercept: intercept.is_some(),
+        ar_lags: ar.len(),
+        ma_lags: ma.len(),
+        regressors: regressors.len(),
+        in_mean: in_mean.map(|(form, _)| form),
+        variance_regressors: variance_regressors.len(),
+        truncation: truncation.unwrap_or(0),
+        ..Layout::new(volatility, alpha.len(), gamma.len(), beta.len())
+    };
+    check::same_len("the number of values of d", layout.d().len(), d.as_slice().len())?;
+    let kappa = in_mean.map(|(_, kappa)| kappa);
+    let mean = [intercept.as_slice(), &ar, &ma, &regressors, kappa.as_slice()].concat();
+    let parts =
+        [&mean, &[omega][..], &alpha, &gamma, d.as_slice(), &beta, delta.as_slice(), &variance_regressors];
+    GarchProcess::assemble(layout, &parts)?.with_innovations(innovations).with_startup(startup)
+});
