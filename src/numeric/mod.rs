@@ -10,6 +10,7 @@ pub(crate) mod dual;
 pub(crate) mod eigen;
 pub(crate) mod fft;
 pub(crate) mod gram;
+pub(crate) mod kalman;
 pub(crate) mod lag_regression;
 pub(crate) mod lanes;
 pub(crate) mod least_squares;
