@@ -100,6 +100,13 @@ impl Cholesky {
         b
     }
 
+    /// L⁻¹B.
+    pub(crate) fn whiten(&self, mut b: DMatrix<f64>) -> DMatrix<f64> {
+        let rows = b.nrows().max(1);
+        b.as_mut_slice().chunks_exact_mut(rows).for_each(|column| self.forward(column));
+        b
+    }
+
     /// b′A⁻¹b.
     pub(crate) fn quadratic_form(&self, b: &[f64]) -> f64 {
         let mut b = b.to_vec();
