@@ -1,0 +1,98 @@
+//! The conditional sum of squares, with the values before the sample set to zero.
+
+use std::ops::Range;
+
+use nalgebra::DMatrix;
+
+use super::search::Objective;
+use super::shape::{Shape, invert};
+use crate::long_memory::fractional::{Convolver, weights};
+use crate::numeric::{optimize::Curvature, vector};
+
+/// (k/2) ln Σ εₜ² over k periods, where ε = θ(B)⁻¹φ(B)(1 − B)ᵈx draws on all earlier periods.
+pub(crate) struct Css {
+    series: Convolver,
+    /// Convolves with ln(1 − B), the derivative of (1 − B)ᵈ by d.
+    logarithm: Convolver,
+    /// The periods in the sum.
+    pub(crate) periods: Range<usize>,
+}
+
+/// The residuals of the periods in the sum, and their derivatives by d, φ and θ.
+pub(crate) struct Residuals {
+    pub(crate) values: Vec<f64>,
+    pub(crate) slopes: Vec<Vec<f64>>,
+}
+
+impl Css {
+    /// Over the whole of `x`, whose mean is taken to be zero.
+    pub(crate) fn new(x: &[f64]) -> Self {
+        let logarithm: Vec<f64> =
+            (0..x.len()).map(|j| if j == 0 { 0.0 } else { -1.0 / j as f64 }).collect();
+        Self {
+            series: Convolver::new(x),
+            logarithm: Convolver::new(&logarithm),
+            periods: 0..x.len(),
+        }
+    }
+
+    pub(crate) fn residuals(&mut self, shape: &Shape) -> Residuals {
+        let Range { start, end } = self.periods;
+        let mut differenced = weights(shape.d, end);
+        self.series.apply(&mut differenced);
+        let values = shape.remove_arma(&differenced);
+        let mut by_d = values.clone();
+        self.logarithm.apply(&mut by_d);
+        let mut slopes = vec![by_d.split_off(start)];
+        for polynomial in [shape.ar_polynomial(), shape.ma_polynomial()] {
+            let order = polynomial.len() - 1;
+            if order > 0 {
+                let mut padded = vec![0.0; order + end];
+                vector::axpy(-1.0, &values, &mut padded[order..]);
+                invert(&polynomial, &mut padded);
+                slopes.extend((1..=order).map(|lag| padded[order - lag..][start..end].to_vec()));
+            }
+        }
+        Residuals { values: values[start..].to_vec(), slopes }
+    }
+}
+
+impl Objective for Css {
+    const CURVATURE: Curvature = Curvature::Updated;
+
+    /// The curvature is Gauss-Newton's.
+    fn expand(&mut self, shape: &Shape, gradient: &mut [f64], curvature: &mut DMatrix<f64>) -> f64 {
+        let Residuals { values, slopes } = self.residuals(shape);
+        let count = values.len() as f64;
+        let variance = vector::sum_squares(&values) / count;
+        for (a, slope) in slopes.iter().enumerate() {
+            gradient[a] = vector::dot(slope, &values) / variance;
+            for b in 0..=a {
+                curvature[(a, b)] = vector::dot(slope, &slopes[b]) / variance;
+                curvature[(b, a)] = curvature[(a, b)];
+            }
+        }
+        0.5 * count * variance.ln()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use approx::assert_relative_eq;
+
+    use super::super::search::Order;
+    use super::*;
+    use crate::numeric::{derivative, random::Random};
+
+    #[test]
+    fn the_gradient_in_the_angles_matches_differences() {
+        let mut css = Css::new(&Random::new(1).normals(200));
+        css.periods = 50..170;
+        let (order, at) = (Order { p: 2, q: 3 }, [0.5, 0.4, -0.3, 0.1, 0.5, 0.2]);
+        let mut gradient = [0.0; 6];
+        order.expand(&mut css, &at, &mut gradient, None);
+        let slopes =
+            derivative::gradient(&mut |x| order.expand(&mut css, x, &mut [0.0; 6], None), &at);
+        assert_relative_eq!(&gradient[..], &slopes[..], epsilon = 1e-6);
+    }
+}

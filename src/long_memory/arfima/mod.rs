@@ -1,0 +1,21 @@
+//! The ARFIMA process, its likelihoods and its fit.
+
+mod css;
+mod estimation;
+mod exact;
+mod filter;
+mod fit;
+mod process;
+mod search;
+mod shape;
+mod specification;
+mod spectral;
+
+pub(super) use css::{Css, Residuals};
+pub(super) use estimation::{spectral, whittle_angles};
+pub use filter::ArfimaFilter;
+pub use fit::ArfimaFit;
+pub use process::ArfimaProcess;
+pub(super) use search::Order;
+pub(super) use shape::{Shape, beta_moments};
+pub use specification::{Arfima, ArfimaEstimator, ArfimaMean};
