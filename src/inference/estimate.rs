@@ -158,6 +158,14 @@ impl Estimates {
         self
     }
 
+    /// Adds a warning if a standard error is missing and none says why, as when one overflows.
+    pub(crate) fn explain_missing(&self, warnings: &mut Vec<Warning>) {
+        if warnings.is_empty() && self.std_errors().is_none() {
+            let detail = "a standard error is too large or too small to represent";
+            warnings.push(Warning::Unreliable { detail: detail.into() });
+        }
+    }
+
     /// The estimate called `name`.
     ///
     /// # Errors

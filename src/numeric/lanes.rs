@@ -10,6 +10,7 @@ pub(crate) const LANES: usize = 8;
 
 /// [`LANES`] values with element-wise arithmetic.
 #[derive(Debug, Clone, Copy, PartialEq)]
+#[repr(align(64))]
 pub(crate) struct Lanes(pub [f64; LANES]);
 
 impl Lanes {

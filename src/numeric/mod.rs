@@ -8,6 +8,7 @@ pub(crate) mod cholesky;
 pub(crate) mod derivative;
 pub(crate) mod dual;
 pub(crate) mod eigen;
+pub(crate) mod exp;
 pub(crate) mod fft;
 pub(crate) mod gram;
 pub(crate) mod kalman;
