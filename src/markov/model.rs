@@ -1,0 +1,247 @@
+//! The specification of a Markov switching model.
+
+use super::design::Design;
+use super::search::{Rules, search};
+use super::{MarkovFit, estimation};
+use crate::numeric::check;
+use crate::stored::Version;
+use crate::{Error, Result, Trend, Variable, Variables};
+
+const MAX_STARTS: usize = 10_000;
+
+/// How the lags of a switching autoregression enter it.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(rename_all = "snake_case")
+)]
+#[non_exhaustive]
+pub enum Form {
+    /// yₜ = c\[sₜ\] + Σₗ φₗ\[sₜ\] yₜ₋ₗ + xₜ′β\[sₜ\] + σ\[sₜ\] εₜ. After a switch the series moves
+    /// gradually to its new level.
+    #[default]
+    Intercept,
+    /// Hamilton's (1989) form: yₜ = μ\[sₜ\] + xₜ′β\[sₜ\] + uₜ, with uₜ = Σₗ φₗ\[sₜ\] uₜ₋ₗ + σ\[sₜ\] εₜ.
+    /// After a switch the level jumps at once. The filter runs on kᵖ⁺¹ histories of regimes.
+    MeanAdjusted,
+}
+
+impl Form {
+    pub(super) fn level_name(self) -> &'static str {
+        match self {
+            Self::Intercept => "intercept",
+            Self::MeanAdjusted => "mean",
+        }
+    }
+
+    /// How many past regimes the density of an observation depends on.
+    pub(super) fn depth(self, lags: usize) -> usize {
+        match self {
+            Self::Intercept => 0,
+            Self::MeanAdjusted => lags,
+        }
+    }
+}
+
+/// A part of a model that differs between regimes.
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(rename_all = "snake_case")
+)]
+#[non_exhaustive]
+pub enum Switch {
+    /// The intercept, or in the mean-adjusted form the mean.
+    Level,
+    /// The autoregressive coefficients.
+    Ar,
+    /// The coefficients of all regressors.
+    Regressors,
+    /// The coefficient of one regressor.
+    Regressor(Variable),
+    /// The variance of the innovations.
+    Variance,
+}
+
+/// A regression or autoregression whose parameters follow a hidden Markov chain (Hamilton 1989).
+///
+/// [`Form`] gives the equations. The innovations are normal, the chain starts from its stationary
+/// distribution, and the likelihood is conditional on the first p observations.
+///
+/// | option | default |
+/// | --- | --- |
+/// | [`switching`](Self::switching) | the level alone |
+/// | [`lags`](Self::lags) | 0 |
+/// | [`form`](Self::form) | a switching intercept |
+/// | [`regressors`](Self::regressors) | none |
+/// | [`trend`](Self::trend) | a constant |
+/// | [`starts`](Self::starts) | 32 to 256: more for more regimes, fewer for a long series |
+/// | [`min_variance_ratio`](Self::min_variance_ratio) | 0.01 |
+///
+/// # Estimation
+/// The likelihood has local maxima, so the EM algorithm (Hamilton 1990) runs from many fixed
+/// starts. Newton's method then takes the best few to a maximum of the exact likelihood. Standard
+/// errors come from the observed information. The result involves no seed.
+///
+/// A regime can always raise the likelihood by closing in on a few observations, without bound if
+/// the variance switches. So the fit is the best *regular* maximum: each regime holds more than 5
+/// observations, and the smallest variance is above 1% of the largest. An irregular maximum is
+/// returned, with a warning, only if there is no other, or if the evidence for it is overwhelming:
+/// a log-likelihood higher by 20, with no variance tending to zero.
+///
+/// # Order of the regimes
+/// By increasing variance if that switches. Otherwise by increasing intercept or mean, or failing
+/// that by the first coefficient that switches.
+///
+/// # Limits
+/// 2 to 10 regimes, 50 lags and 200 parameters. The filter has K = k states, or kᵖ⁺¹ in the
+/// mean-adjusted form; K is at most 4,096, and nK at most 2²³. One pass over the data takes
+/// O(nK(k + m²)) for m regressors and lags, and 64nK bytes.
+///
+/// ```
+/// use lagwise::markov::{MarkovChain, MarkovProcess, MarkovSwitching, Switch};
+///
+/// let chain = MarkovChain::new(&[[0.95, 0.05], [0.1, 0.9]])?;
+/// let truth = MarkovProcess::new(chain, &[1.0, -1.0])?.with_variances(&[0.25, 4.0])?;
+/// let y = truth.simulate(1000, 7)?;
+///
+/// let fit = MarkovSwitching::new(2).switching([Switch::Level, Switch::Variance]).fit(&y)?;
+/// assert!(fit.estimates().named("variance[1]")?.interval(0.999)?.contains(4.0));
+/// assert!(fit.log_likelihood() >= truth.filter(&y)?.log_likelihood());
+/// # Ok::<(), lagwise::Error>(())
+/// ```
+#[derive(Debug, Clone, PartialEq)]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(deny_unknown_fields)
+)]
+#[must_use]
+pub struct MarkovSwitching {
+    version: Version,
+    pub(super) regimes: usize,
+    pub(super) switching: Vec<Switch>,
+    pub(super) lags: usize,
+    pub(super) form: Form,
+    pub(super) regressors: Option<Variables>,
+    pub(super) trend: Trend,
+    starts: Option<usize>,
+    min_variance_ratio: f64,
+}
+
+impl MarkovSwitching {
+    /// A model with this many regimes, each with its own level.
+    pub fn new(regimes: usize) -> Self {
+        Self {
+            version: Version,
+            regimes,
+            switching: vec![Switch::Level],
+            lags: 0,
+            form: Form::Intercept,
+            regressors: None,
+            trend: Trend::Constant,
+            starts: None,
+            min_variance_ratio: 0.01,
+        }
+    }
+
+    /// Sets all the parts that differ between regimes. The others are common to them.
+    pub fn switching(mut self, parts: impl IntoIterator<Item = Switch>) -> Self {
+        self.switching = parts.into_iter().collect();
+        self
+    }
+
+    /// Sets the autoregressive order p.
+    pub fn lags(mut self, lags: usize) -> Self {
+        self.lags = lags;
+        self
+    }
+
+    /// Sets how the lags enter.
+    pub fn form(mut self, form: Form) -> Self {
+        self.form = form;
+        self
+    }
+
+    /// Sets the regressors, with one row for each observation.
+    pub fn regressors(mut self, regressors: impl Into<Variables>) -> Self {
+        self.regressors = Some(regressors.into().into_regressors());
+        self
+    }
+
+    /// Sets whether there is a level: [`Trend::Constant`] or [`Trend::None`]. Give a time trend as
+    /// a regressor.
+    pub fn trend(mut self, trend: Trend) -> Self {
+        self.trend = trend;
+        self
+    }
+
+    /// Sets the number of starting points, from 1 to 10,000.
+    pub fn starts(mut self, starts: usize) -> Self {
+        self.starts = Some(starts);
+        self
+    }
+
+    /// Sets the ratio of the smallest variance to the largest above which a maximum is regular.
+    /// It lies strictly between 0 and 1.
+    pub fn min_variance_ratio(mut self, ratio: f64) -> Self {
+        self.min_variance_ratio = ratio;
+        self
+    }
+
+    /// Estimates the model by maximum likelihood.
+    ///
+    /// # Errors
+    /// If a value is not finite, the series has no more rows after its lags than the model has
+    /// parameters, it is constant or fitted exactly, the regressors are collinear or of another
+    /// length, a part that should switch is not in the model, or a limit is exceeded.
+    pub fn fit(&self, y: &[f64]) -> Result<MarkovFit> {
+        let design = Design::new(self, y)?;
+        let rules = self.rules(&design)?;
+        estimation::finish(self, y, &design, search(&design, rules)?, rules.starts)
+    }
+
+    pub(super) fn rules(&self, design: &Design) -> Result<Rules> {
+        // Local maxima multiply with the regimes, and thin out as the sample grows.
+        let usual = if design.nobs() > 2000 { 32 } else { 64 } * (self.regimes - 1).pow(2).min(4);
+        let starts = self.starts.unwrap_or(usual);
+        check::count("the number of starts", starts, 1, MAX_STARTS)?;
+        check::between("the minimum variance ratio", self.min_variance_ratio, 0.0, 1.0)?;
+        Ok(Rules { starts, min_variance_ratio: self.min_variance_ratio })
+    }
+
+    /// Whether each regressor switches, once every part named is known to be in the model.
+    pub(super) fn switching_regressors(&self) -> Result<Vec<bool>> {
+        let names = self.regressors.as_ref().map_or(&[][..], Variables::names);
+        let mut switches = vec![self.switching.contains(&Switch::Regressors); names.len()];
+        if self.switching.is_empty() {
+            return Err(Error::invalid(
+                "the list of switching parts",
+                "empty",
+                "at least one part",
+            ));
+        }
+        for part in &self.switching {
+            let present = match part {
+                Switch::Level => self.trend != Trend::None,
+                Switch::Ar => self.lags > 0,
+                Switch::Regressors => !names.is_empty(),
+                Switch::Regressor(variable) => {
+                    switches[variable.find(names)?] = true;
+                    true
+                }
+                Switch::Variance => true,
+            };
+            if !present {
+                return Err(Error::invalid(
+                    "a switching part",
+                    format!("{part:?}"),
+                    "a part that the model has",
+                ));
+            }
+        }
+        Ok(switches)
+    }
+}
