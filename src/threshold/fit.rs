@@ -1,0 +1,115 @@
+//! An estimated threshold or smooth-transition autoregression.
+
+use std::fmt;
+use std::ops::{Deref, RangeInclusive};
+
+use nalgebra::DMatrix;
+
+use super::sample::Sample;
+use super::{ThresholdFilter, ThresholdProcess};
+use crate::inference::Summary;
+use crate::{Criteria, Estimates, Result, Warning};
+
+/// The result of [`Tar::fit`](super::Tar::fit) or [`Star::fit`](super::Star::fit).
+///
+/// It dereferences to the [`ThresholdFilter`] of the data under the estimates, which has the
+/// likelihood, the residuals, the regimes, the forecasts and the process with its thresholds.
+#[derive(Debug, Clone, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
+pub struct ThresholdFit {
+    filter: ThresholdFilter,
+    estimates: Estimates,
+    criteria: Criteria,
+    delays: RangeInclusive<usize>,
+    warnings: Vec<Warning>,
+}
+
+/// What an estimator has found, besides the process.
+pub(super) struct Estimation {
+    pub names: Vec<String>,
+    pub values: Vec<f64>,
+    pub covariance: Option<DMatrix<f64>>,
+    pub warnings: Vec<Warning>,
+    pub delay: usize,
+}
+
+impl ThresholdFit {
+    pub(super) fn new(
+        sample: &Sample<'_>,
+        process: ThresholdProcess,
+        estimation: Estimation,
+    ) -> Result<Self> {
+        let Estimation { names, values, covariance, mut warnings, delay } = estimation;
+        let sharp_thresholds =
+            if process.slope().is_none() { process.thresholds().len() } else { 0 };
+        let process = process.with_driver(sample.options.driver()).with_delay(delay)?;
+        let filter =
+            ThresholdFilter::new(process, sample.y, sample.options.outside(), sample.presample)?;
+        let criteria =
+            Criteria::new(filter.log_likelihood(), values.len() + sharp_thresholds, filter.nobs());
+        let estimates = Estimates::new(names, &values, covariance);
+        estimates.explain_missing(&mut warnings);
+        Ok(Self { filter, estimates, criteria, delays: sample.delays.clone(), warnings })
+    }
+
+    /// The estimates: `intercept[0]`, `ar1[0]` … for regime 0, and so on.
+    ///
+    /// With sharp thresholds each regime ends with its variance, `variance[0]`, and the thresholds
+    /// are in the [`process`](ThresholdFilter::process). A smooth transition ends with `slope`,
+    /// `threshold` (or `threshold1` and `threshold2`) and `variance`. A variance is the mean of the
+    /// squared residuals; the standard errors of the coefficients allow for degrees of freedom.
+    pub fn estimates(&self) -> &Estimates {
+        &self.estimates
+    }
+
+    /// The information criteria, on the sample of the estimation. They count the thresholds as
+    /// parameters, but not the delay.
+    pub fn criteria(&self) -> Criteria {
+        self.criteria
+    }
+
+    /// The delays that were searched. The process has the one chosen.
+    pub fn delays(&self) -> RangeInclusive<usize> {
+        self.delays.clone()
+    }
+
+    /// Reasons to read the fit with care.
+    pub fn warnings(&self) -> &[Warning] {
+        &self.warnings
+    }
+
+    /// Takes in further observations without estimating again. On an error nothing changes.
+    ///
+    /// # Errors
+    /// If a value is not finite, or the driver is an outside variable.
+    pub fn append(&mut self, new: &[f64]) -> Result<()> {
+        self.filter.append(new)
+    }
+
+    /// As [`append`](Self::append), with the outside driver's value in each new period.
+    ///
+    /// # Errors
+    /// If a value is not finite, the lengths differ, or the driver is not an outside variable.
+    pub fn append_with(&mut self, new: &[f64], outside: &[f64]) -> Result<()> {
+        self.filter.append_with(new, outside)
+    }
+}
+
+impl Deref for ThresholdFit {
+    type Target = ThresholdFilter;
+
+    fn deref(&self) -> &ThresholdFilter {
+        &self.filter
+    }
+}
+
+impl fmt::Display for ThresholdFit {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (first, last) = (self.delays.start(), self.delays.end());
+        self.describe(Summary::new(self.process().title()).estimates(&self.estimates))
+            .optional_field("Delays searched", (first < last).then(|| format!("{first} to {last}")))
+            .criteria(self.criteria)
+            .warnings(&self.warnings)
+            .fmt(f)
+    }
+}
