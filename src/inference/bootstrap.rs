@@ -8,7 +8,8 @@ use crate::stored::Version;
 
 /// How many times to resample, and from which seed.
 ///
-/// Each replication has its own random stream, so the result is the same on any number of threads.
+/// Random streams belong to replications and not to threads, so the result is the same
+/// on any number of threads.
 /// The methods that take a `Bootstrap` accept from 19 to 1,000,000 replications.
 ///
 /// ```
@@ -66,6 +67,22 @@ impl Bootstrap {
     ) -> Result<Vec<T>> {
         self.check()?;
         Ok(self.progress.map(self.replications, |i| replicate(&mut Random::stream(self.seed, i))))
+    }
+
+    /// Runs `replicate` once for each batch of `size` replications, on that batch's stream.
+    pub(crate) fn run_batches<T: Send>(
+        &self,
+        size: usize,
+        replicate: impl Fn(&mut Random) -> T + Sync,
+    ) -> Result<Vec<T>> {
+        self.check()?;
+        let (total, done) = (self.replications, AtomicUsize::new(0));
+        Ok(parallel::map(total.div_ceil(size), |batch| {
+            let result = replicate(&mut Random::stream(self.seed, batch));
+            let count = size.min(total - batch * size);
+            self.progress.report(done.fetch_add(count, Ordering::Relaxed) + count, total);
+            result
+        }))
     }
 }
 

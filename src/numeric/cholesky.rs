@@ -107,6 +107,13 @@ impl Cholesky {
         b
     }
 
+    /// L⁻ᵀB.
+    pub(crate) fn backward_matrix(&self, mut b: DMatrix<f64>) -> DMatrix<f64> {
+        let rows = b.nrows().max(1);
+        b.as_mut_slice().chunks_exact_mut(rows).for_each(|column| self.backward(column));
+        b
+    }
+
     /// b′A⁻¹b.
     pub(crate) fn quadratic_form(&self, b: &[f64]) -> f64 {
         let mut b = b.to_vec();

@@ -5,6 +5,8 @@
 
 pub(crate) mod check;
 pub(crate) mod cholesky;
+pub(crate) mod combine;
+pub(crate) mod cross_products;
 pub(crate) mod derivative;
 pub(crate) mod dual;
 pub(crate) mod eigen;

@@ -1,0 +1,143 @@
+//! The Gram matrix of any set of windows on some series, by register tiles and the shift structure.
+
+use nalgebra::DMatrix;
+
+use super::simd::{mul_add, vectorized};
+
+/// Rows in a block: the windows of a tile then stay in the first-level cache.
+const BLOCK: usize = 1024;
+/// Independent sums of each product.
+const LANES: usize = 8;
+/// Columns in a tile.
+const WIDTH: usize = 4;
+
+/// X′X for columns of one length. `later[j]` is the column, if there is one, that is the same
+/// window as column j moved one period on.
+///
+/// The product of two columns that both have one differs from the product of those by a term at
+/// each end. So only the products with the other columns, the leaders, are summed.
+pub(crate) fn shifted_gram(columns: &[&[f64]], later: &[Option<usize>]) -> DMatrix<f64> {
+    let size = columns.len();
+    let depth = |j: usize| std::iter::successors(later[j], |&i| later[i]).count();
+    let mut order: Vec<usize> = (0..size).collect();
+    order.sort_by_cached_key(|&j| depth(j));
+    let leaders = later.iter().filter(|later| later.is_none()).count();
+    let sums = leading_products(&order.iter().map(|&j| columns[j]).collect::<Vec<_>>(), leaders);
+
+    let mut gram = DMatrix::zeros(size, size);
+    for (a, &i) in order.iter().enumerate() {
+        for (b, &j) in order.iter().enumerate().skip(a) {
+            let product = match (later[i], later[j]) {
+                (Some(next_i), Some(next_j)) => {
+                    let last = columns[i].len() - 1;
+                    let (gained, lost) = (
+                        columns[i][0] * columns[j][0],
+                        columns[next_i][last] * columns[next_j][last],
+                    );
+                    gram[(next_i, next_j)] + (gained - lost)
+                }
+                _ => sums[a * size + b],
+            };
+            gram[(i, j)] = product;
+            gram[(j, i)] = product;
+        }
+    }
+    gram
+}
+
+/// The first `leaders` rows of X′X, one after another, valid from the diagonal on.
+fn leading_products(columns: &[&[f64]], leaders: usize) -> Vec<f64> {
+    let mut sums = vec![0.0; leaders * columns.len()];
+    let len = columns.first().map_or(0, |column| column.len());
+    let tallest = tallest_tile();
+    for start in (0..len).step_by(BLOCK) {
+        let rows = start..len.min(start + BLOCK);
+        let block: Vec<&[f64]> = columns.iter().map(|column| &column[rows.clone()]).collect();
+        for first in (0..leaders).step_by(tallest) {
+            let add = [add_rows::<1>, add_rows::<2>, add_rows::<3>, add_rows::<4>];
+            add[tallest.min(leaders - first) - 1](&block, first, &mut sums);
+        }
+    }
+    sums
+}
+
+/// The rows of a tile whose sums fit in the CPU's vector registers. The result does not depend on it.
+fn tallest_tile() -> usize {
+    #[cfg(target_arch = "x86_64")]
+    if is_x86_feature_detected!("avx512f") {
+        return 4;
+    }
+    1
+}
+
+vectorized! {
+    /// Adds to `HEIGHT` rows of X′X from row and column `first`.
+    fn add_rows<const HEIGHT: usize>(columns: &[&[f64]], first: usize, sums: &mut [f64]) {
+        let size = columns.len();
+        let left: [&[f64]; HEIGHT] = std::array::from_fn(|a| columns[first + a]);
+        for start in (first..size).step_by(WIDTH) {
+            // The last tile repeats the last column.
+            let right: [&[f64]; WIDTH] = std::array::from_fn(|b| columns[(start + b).min(size - 1)]);
+            let lanes = tile::<FMA, HEIGHT>(left, right);
+            let tiled = left[0].len() - left[0].len() % LANES;
+            for a in 0..HEIGHT {
+                for b in 0..WIDTH.min(size - start) {
+                    let [s0, s1, s2, s3, s4, s5, s6, s7] = lanes[a][b];
+                    let sum = ((s0 + s4) + (s2 + s6)) + ((s1 + s5) + (s3 + s7));
+                    let rest = left[a][tiled..].iter().zip(&right[b][tiled..]);
+                    sums[(first + a) * size + start + b] +=
+                        rest.fold(sum, |sum, (&x, &y)| mul_add::<FMA>(x, y, sum));
+                }
+            }
+        }
+    }
+}
+
+/// The sums of every left column times every right one over whole groups of rows, a sum a lane.
+#[inline(always)]
+fn tile<const FMA: bool, const HEIGHT: usize>(
+    left: [&[f64]; HEIGHT],
+    right: [&[f64]; WIDTH],
+) -> [[[f64; LANES]; WIDTH]; HEIGHT] {
+    let groups = left[0].len() / LANES;
+    let left: [&[[f64; LANES]]; HEIGHT] = std::array::from_fn(|a| &left[a].as_chunks().0[..groups]);
+    let right: [&[[f64; LANES]]; WIDTH] =
+        std::array::from_fn(|b| &right[b].as_chunks().0[..groups]);
+    let mut sums = [[[0.0; LANES]; WIDTH]; HEIGHT];
+    for group in 0..groups {
+        for a in 0..HEIGHT {
+            for b in 0..WIDTH {
+                let (x, y) = (&left[a][group], &right[b][group]);
+                for lane in 0..LANES {
+                    sums[a][b][lane] = mul_add::<FMA>(x[lane], y[lane], sums[a][b][lane]);
+                }
+            }
+        }
+    }
+    sums
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::numeric::{random::Random, simd};
+
+    #[test]
+    fn both_paths_equal_the_matrix_product() {
+        let mut random = Random::new(1);
+        for (len, count) in [(1, 1), (13, 2), (200, 3), (2500, 5), (1024, 8)] {
+            let series: Vec<Vec<f64>> = (0..count).map(|_| random.normals(len + 3)).collect();
+            // Series s comes at the lags s mod 4 down to 0, so that leaders and followers alternate.
+            let windows: Vec<(usize, usize)> =
+                (0..count).flat_map(|s| (0..=s % 4).rev().map(move |lag| (s, lag))).collect();
+            let columns: Vec<&[f64]> =
+                windows.iter().map(|&(s, lag)| &series[s][3 - lag..][..len]).collect();
+            let later: Vec<_> = (1..).zip(&windows).map(|(j, w)| (w.1 > 0).then_some(j)).collect();
+            let x = DMatrix::from_fn(len, columns.len(), |t, j| columns[j][t]);
+            let run = || shifted_gram(&columns, &later);
+            for gram in [run(), simd::portable(run)] {
+                assert!((gram - x.tr_mul(&x)).amax() < 1e-10);
+            }
+        }
+    }
+}
