@@ -1,0 +1,259 @@
+use std::fmt;
+
+use nalgebra::DMatrix;
+
+use super::{Bands, Shock};
+use crate::inference::distribution;
+use crate::inference::summary::{Summary, number};
+use crate::numeric::lanes::{LANES, Lanes};
+use crate::numeric::{check, parallel};
+use crate::{Error, Interval, Result, Variable};
+
+/// Impulse responses and their uncertainty. See [`ImpulseResponse`](super::ImpulseResponse).
+///
+/// `responses.of("gdp")?.to("rate")?` picks one path by name. The matrices have a row for each
+/// responding variable and a column for each shock, and there is one for each step from 0.
+#[derive(Debug, Clone, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
+pub struct Responses {
+    pub(super) names: Vec<String>,
+    pub(super) shock: Shock,
+    pub(super) cumulative: bool,
+    pub(super) bands: Bands,
+    pub(super) values: Vec<DMatrix<f64>>,
+    pub(super) std_errors: Option<Vec<DMatrix<f64>>>,
+    #[cfg_attr(feature = "serde", serde(skip))]
+    pub(super) draws: Option<Draws>,
+}
+
+impl Responses {
+    /// The names of the variables, and of their shocks.
+    pub fn names(&self) -> &[String] {
+        &self.names
+    }
+
+    /// The last step.
+    pub fn horizon(&self) -> usize {
+        self.values.len() - 1
+    }
+
+    /// The kind of shock.
+    pub fn shock(&self) -> Shock {
+        self.shock
+    }
+
+    /// Whether each step sums the responses so far.
+    pub fn is_cumulative(&self) -> bool {
+        self.cumulative
+    }
+
+    /// How the uncertainty was measured.
+    pub fn bands(&self) -> &Bands {
+        &self.bands
+    }
+
+    /// The responses.
+    pub fn values(&self) -> &[DMatrix<f64>] {
+        &self.values
+    }
+
+    /// The asymptotic standard errors, or the standard deviations of the bootstrap. A response
+    /// that the kind of shock fixes has zero.
+    pub fn std_errors(&self) -> Option<&[DMatrix<f64>]> {
+        self.std_errors.as_deref()
+    }
+
+    /// The confidence interval of every response, at a `level` such as 0.95.
+    ///
+    /// # Errors
+    /// If `level` is not between 0 and 1, or there are no bands.
+    pub fn interval(&self, level: f64) -> Result<Vec<DMatrix<Interval>>> {
+        let (band, k) = (self.band(level)?, self.names.len());
+        Ok(parallel::map(self.values.len(), |h| DMatrix::from_fn(k, k, |i, j| band(h, i, j))))
+    }
+
+    /// The responses of one variable, from which [`to`](ResponsesOf::to) picks a shock.
+    ///
+    /// # Errors
+    /// If there is no such variable.
+    pub fn of(&self, response: impl Into<Variable>) -> Result<ResponsesOf<'_>> {
+        Ok(ResponsesOf { all: self, response: response.into().find(&self.names)? })
+    }
+
+    /// The interval as a function of the step, the variable and the shock.
+    fn band(&self, level: f64) -> Result<impl Fn(usize, usize, usize) -> Interval + Sync> {
+        check::level(level)?;
+        let missing = || Error::invalid("the choice of bands", "none", "asymptotic or a bootstrap");
+        let std_errors = self.std_errors().ok_or_else(missing)?;
+        let critical = distribution::normal_critical(level);
+        Ok(move |h: usize, i: usize, j: usize| match &self.draws {
+            Some(draws) => draws.percentiles(h, i, j, level),
+            None => Interval::around(self.values[h][(i, j)], critical * std_errors[h][(i, j)]),
+        })
+    }
+
+    fn heading(&self) -> Summary {
+        let bands = match &self.bands {
+            Bands::None => None,
+            Bands::Asymptotic => Some("asymptotic".into()),
+            Bands::Bootstrap(bootstrap) => Some(format!(
+                "bootstrap percentiles, {} replications, seed {}",
+                bootstrap.replications(),
+                bootstrap.seed()
+            )),
+        };
+        let title =
+            if self.cumulative { "Cumulative impulse responses" } else { "Impulse responses" };
+        Summary::new(title).field("Shock", self.shock).optional_field("Bands", bands)
+    }
+}
+
+/// The responses of one variable to each shock. See [`Responses::of`].
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct ResponsesOf<'a> {
+    all: &'a Responses,
+    response: usize,
+}
+
+impl<'a> ResponsesOf<'a> {
+    /// The response to the shock of one variable.
+    ///
+    /// # Errors
+    /// If there is no such variable.
+    pub fn to(self, shock: impl Into<Variable>) -> Result<ResponsePath<'a>> {
+        let Self { all, response } = self;
+        Ok(ResponsePath { all, response, shock: shock.into().find(&all.names)? })
+    }
+}
+
+/// The response of one variable to one shock, at each step from 0. See [`Responses::of`].
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct ResponsePath<'a> {
+    all: &'a Responses,
+    response: usize,
+    shock: usize,
+}
+
+impl ResponsePath<'_> {
+    /// The responses.
+    pub fn values(&self) -> Vec<f64> {
+        self.pick(&self.all.values)
+    }
+
+    /// See [`Responses::std_errors`].
+    pub fn std_errors(&self) -> Option<Vec<f64>> {
+        Some(self.pick(self.all.std_errors()?))
+    }
+
+    /// The confidence interval at each step, at a `level` such as 0.95.
+    ///
+    /// # Errors
+    /// If `level` is not between 0 and 1, or there are no bands.
+    pub fn interval(&self, level: f64) -> Result<Vec<Interval>> {
+        let band = self.all.band(level)?;
+        Ok((0..self.all.values.len()).map(|h| band(h, self.response, self.shock)).collect())
+    }
+
+    fn pick(&self, steps: &[DMatrix<f64>]) -> Vec<f64> {
+        steps.iter().map(|step| step[(self.response, self.shock)]).collect()
+    }
+
+    fn add_to(&self, summary: Summary) -> Summary {
+        let (values, spread) = (self.values(), self.std_errors().zip(self.interval(0.95).ok()));
+        let row = |h: usize| {
+            let band =
+                spread.iter().flat_map(|(errors, band)| [errors[h], band[h].lower, band[h].upper]);
+            [h.to_string(), number(values[h])].into_iter().chain(band.map(number)).collect()
+        };
+        let header = ["step", "response", "std. error", "lower 95%", "upper 95%"];
+        let names = &self.all.names;
+        summary
+            .heading(format!("Response of {} to {}", names[self.response], names[self.shock]))
+            .table(&header[..if spread.is_some() { 5 } else { 2 }], (0..values.len()).map(row))
+    }
+}
+
+impl fmt::Display for ResponsePath<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.add_to(self.all.heading()).fmt(f)
+    }
+}
+
+impl fmt::Display for Responses {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let k = self.names.len();
+        let path = |cell: usize| ResponsePath { all: self, response: cell % k, shock: cell / k };
+        (0..k * k).map(path).fold(self.heading(), |summary, path| path.add_to(summary)).fmt(f)
+    }
+}
+
+/// The responses of all bootstrap replications.
+#[derive(Clone, PartialEq)]
+pub(super) struct Draws {
+    /// Each by shock, then by step, then by variable.
+    batches: Vec<Vec<Lanes>>,
+    replications: usize,
+    dimension: usize,
+}
+
+impl Draws {
+    pub(super) fn new(batches: Vec<Vec<Lanes>>, replications: usize, dimension: usize) -> Self {
+        Self { batches, replications, dimension }
+    }
+
+    fn steps(&self) -> usize {
+        self.batches[0].len() / self.dimension.pow(2)
+    }
+
+    fn position(&self, step: usize, response: usize, shock: usize) -> usize {
+        (shock * self.steps() + step) * self.dimension + response
+    }
+
+    /// Not finite wherever a draw is not.
+    pub(super) fn std_devs(&self) -> Vec<DMatrix<f64>> {
+        // Sums about the first draw, which is close enough to the mean that nothing cancels.
+        let origin = &self.batches[0];
+        let mut sums = vec![[Lanes::ZERO; 2]; origin.len()];
+        for (index, batch) in self.batches.iter().enumerate() {
+            let used =
+                Lanes(std::array::from_fn(|l| f64::from(index * LANES + l < self.replications)));
+            for (([sum, squares], &draw), origin) in sums.iter_mut().zip(batch).zip(origin) {
+                let gap = (draw - origin.0[0]) * used;
+                *sum += gap;
+                *squares += gap * gap;
+            }
+        }
+        let (k, count) = (self.dimension, self.replications as f64);
+        let std_dev = |position: usize| {
+            let [sum, squares] = sums[position].map(Lanes::sum);
+            ((squares - sum * sum / count) / (count - 1.0)).abs().sqrt()
+        };
+        let step = |h| DMatrix::from_fn(k, k, |i, j| std_dev(self.position(h, i, j)));
+        (0..self.steps()).map(step).collect()
+    }
+
+    /// The order statistics at (B + 1)(1 ∓ level)/2, interpolated (Davison and Hinkley 1997).
+    fn percentiles(&self, step: usize, response: usize, shock: usize, level: f64) -> Interval {
+        let position = self.position(step, response, shock);
+        let mut draws = Vec::with_capacity(self.batches.len() * LANES);
+        self.batches.iter().for_each(|batch| draws.extend_from_slice(&batch[position].0));
+        draws.truncate(self.replications);
+        let rank = (0.5 * (1.0 - level) * (self.replications + 1) as f64 - 1.0).max(0.0);
+        let lower = order_statistic(&mut draws, rank);
+        draws.iter_mut().for_each(|draw| *draw = -*draw);
+        Interval { lower, upper: -order_statistic(&mut draws, rank) }
+    }
+}
+
+/// The value at a fractional rank, counted from 0, among finite values that go on beyond it.
+fn order_statistic(values: &mut [f64], rank: f64) -> f64 {
+    let (below, &mut next, _) = values.select_nth_unstable_by(rank as usize + 1, f64::total_cmp);
+    let last = below.iter().copied().fold(f64::NEG_INFINITY, f64::max);
+    last + rank.fract() * (next - last)
+}
+
+impl fmt::Debug for Draws {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Draws").field("replications", &self.replications).finish_non_exhaustive()
+    }
+}
