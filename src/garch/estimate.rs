@@ -160,13 +160,9 @@ impl<'a> Objective<'a> {
             match self.minimize(region, start, best.as_ref().filter(|best| best.converged)) {
                 Ok(None) => {}
                 Ok(Some(found)) => {
-                    let gain = best.as_ref().map(|best| best.value - found.value);
-                    agreed &= gain.is_none_or(|gain| gain.abs() < 1e-5);
-                    let settles =
-                        found.converged && best.as_ref().is_some_and(|best| !best.converged);
-                    if gain.is_none_or(|gain| gain > if settles { -1e-5 } else { 1e-7 }) {
-                        best = Some(found);
-                    }
+                    agreed &=
+                        best.as_ref().is_none_or(|best| (best.value - found.value).abs() < 1e-5);
+                    best = Optimum::better(best, Some(found));
                 }
                 Err(error) => (failure, agreed) = (error, false),
             }

@@ -234,6 +234,11 @@ impl GarchProcess {
         self.startup
     }
 
+    /// The variance equation's usual name.
+    pub(crate) fn title(&self) -> String {
+        self.layout.title()
+    }
+
     /// Names for regressors that the user has not named.
     pub(super) fn numbered_regressors(&self) -> Vec<String> {
         (1..=self.layout.width()).map(|j| format!("x{j}")).collect()

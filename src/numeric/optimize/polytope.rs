@@ -72,6 +72,18 @@ pub(crate) struct Optimum {
 }
 
 impl Optimum {
+    /// The lower of two optima. Between near equals it keeps one that converged, and then the first,
+    /// so that rounding does not decide.
+    pub(crate) fn better(best: Option<Self>, found: Option<Self>) -> Option<Self> {
+        let (Some(first), Some(second)) = (&best, &found) else { return best.or(found) };
+        let margin = match (first.converged, second.converged) {
+            (false, true) => -1e-5,
+            (true, false) => 1e-5,
+            _ => 1e-7,
+        };
+        if first.value - second.value > margin { found } else { best }
+    }
+
     /// Whether `point` is no better, and lies within a standard error of this optimum.
     fn attracts(&self, point: &Point) -> bool {
         let gap: Vec<f64> = point.x.iter().zip(&self.x).map(|(a, b)| a - b).collect();
