@@ -1,0 +1,198 @@
+//! VARMA processes against closed forms, and their fits against a VAR, a VECM and known parameters.
+
+#[path = "support/models.rs"]
+mod models;
+mod support;
+
+use std::f64::consts::TAU;
+
+use approx::assert_relative_eq;
+use lagwise::cointegration::Vecm;
+use lagwise::nalgebra::{Complex, DMatrix, dmatrix};
+use lagwise::var::Var;
+use lagwise::varma::{Varma, VarmaFit, VarmaProcess};
+use lagwise::{Criterion, Trend, Warning};
+use models::{covariance, lags};
+
+fn stationary() -> VarmaProcess {
+    let (ar, ma) = (dmatrix![0.6, 0.2; -0.1, 0.5], dmatrix![0.5, 0.1; 0.3, 0.6]);
+    let process = VarmaProcess::new(vec![ar], vec![ma], dmatrix![1.0, 0.4; 0.4, 2.0]).unwrap();
+    process.with_intercept(&[2.0, -1.0]).unwrap()
+}
+
+/// α = (−0.3, 0.2, 0)′, β = (1, −1, 0.5)′ and Γ = 0.3 I.
+fn cointegrated() -> VarmaProcess {
+    let (identity, ma) =
+        (DMatrix::identity(3, 3), dmatrix![0.5, 0.0, 0.2; 0.1, 0.4, 0.0; 0.0, -0.2, 0.6]);
+    let first = &identity * 1.3 + dmatrix![-0.3; 0.2; 0.0] * dmatrix![1.0, -1.0, 0.5];
+    let process =
+        VarmaProcess::new(vec![first, identity * -0.3], vec![ma], covariance(3, 1)).unwrap();
+    process.with_intercept(&[0.5, 0.0, 0.1]).unwrap()
+}
+
+#[test]
+fn autocovariances_match_the_weights_and_the_spectrum() {
+    let process =
+        VarmaProcess::new(lags(3, 2, 0.7, 1.0, 1), lags(3, 3, 1.2, -1.0, 2), covariance(3, 3))
+            .unwrap();
+    let (weights, gamma) = (process.weights(150).unwrap(), process.autocovariances(150).unwrap());
+    for lag in [0, 1, 4] {
+        let term = |j: usize| &weights[j] * process.covariance() * weights[j - lag].transpose();
+        assert_relative_eq!(gamma[lag], (lag..=150).map(term).sum(), epsilon = 1e-9);
+    }
+    let term = |h: usize| gamma[h].map(|x| Complex::cis(-0.8 * h as f64) * x);
+    let half: DMatrix<Complex<f64>> = (0..=150).map(term).sum();
+    let density = (&half + half.adjoint() - term(0)).unscale(TAU);
+    assert!((process.spectral_density(0.8).unwrap() - density).norm() < 1e-9);
+}
+
+#[test]
+fn a_simulation_is_stationary_from_its_first_period() {
+    let process = stationary();
+    let (mean, gamma) = (process.mean().unwrap(), process.autocovariances(1).unwrap());
+    let (mut same, mut next) = (DMatrix::zeros(2, 2), DMatrix::zeros(2, 2));
+    for seed in 0..4000 {
+        let y =
+            process.simulate(2, seed).unwrap().matrix().map_with_location(|_, j, y| y - mean[j]);
+        same += y.row(0).transpose() * y.row(0) / 4000.0;
+        next += y.row(1).transpose() * y.row(0) / 4000.0;
+    }
+    assert_relative_eq!(same, gamma[0], epsilon = 0.07 * gamma[0].amax());
+    assert_relative_eq!(next, gamma[1], epsilon = 0.07 * gamma[0].amax());
+}
+
+#[test]
+fn repair_keeps_the_spectrum_and_everything_else() {
+    for seed in 0..20 {
+        let process = VarmaProcess::new(
+            lags(3, 1, 0.6, 1.0, seed),
+            lags(3, 2, 1.8, -1.0, seed + 99),
+            covariance(3, seed),
+        );
+        let process = process.unwrap().with_intercept(&[1.0, 2.0, 3.0]).unwrap();
+        let repaired = process.invertible().unwrap();
+        assert!(repaired.is_invertible() && process.filter(DMatrix::zeros(5, 3)).is_err());
+        assert_eq!((repaired.ar(), repaired.intercept()), (process.ar(), process.intercept()));
+        let [before, after] =
+            [&process, &repaired].map(|model| model.spectral_density(1.1).unwrap());
+        assert!((&before - after).norm() < 1e-11 * before.norm());
+    }
+    assert_eq!(stationary().invertible().unwrap(), stationary());
+}
+
+#[test]
+fn appending_a_forecast_leaves_no_residual() {
+    let process =
+        VarmaProcess::new(lags(2, 2, 0.9, 1.0, 4), lags(2, 3, 0.7, -1.0, 5), covariance(2, 6))
+            .unwrap();
+    let process = process
+        .with_trend(&[0.1, 0.0])
+        .unwrap()
+        .with_seasonal(dmatrix![1.0, 0.0; -1.0, 2.0; 0.0, -2.0])
+        .unwrap();
+    let data = process.simulate(50, 1).unwrap();
+    for horizon in [1, 2, 7] {
+        let mut filter = process.filter(&data).unwrap();
+        assert_relative_eq!(
+            filter.fitted() + filter.residuals(),
+            data.matrix().rows(2, 48).into_owned(),
+            epsilon = 1e-12
+        );
+        let forecast = filter.forecast(horizon).unwrap();
+        filter.append(forecast.mean()).unwrap();
+        assert!(filter.residuals().rows(48, horizon).amax() < 1e-12);
+        let before = filter.clone();
+        assert!(filter.append(dmatrix![1.0, f64::NAN]).is_err() && filter == before);
+    }
+}
+
+#[test]
+fn without_a_moving_average_the_fit_is_a_var_or_a_vecm() {
+    let data = cointegrated().simulate(200, 2).unwrap();
+    let ours = Varma::new(2, 0).trend(Trend::Linear).seasons(4).fit(&data).unwrap();
+    let var = Var::new().lags(2).trend(Trend::Linear).seasons(4).fit(&data).unwrap();
+    assert_eq!(ours.estimates().len(), var.estimates().len());
+    for (a, b) in ours.estimates().iter().zip(var.estimates()) {
+        assert_eq!(a.name(), b.name());
+        assert_relative_eq!(a.value(), b.value(), max_relative = 1e-7);
+        assert_relative_eq!(a.std_error().unwrap(), b.std_error().unwrap(), max_relative = 1e-7);
+    }
+    for rank in 0..=3 {
+        let ours = Varma::new(2, 0).rank(rank).fit(&data).unwrap();
+        let vecm = Vecm::new(rank).lags(2).fit(&data).unwrap();
+        assert_relative_eq!(ours.log_likelihood(), vecm.log_likelihood(), max_relative = 1e-10);
+        assert_relative_eq!(ours.process().ar()[0], vecm.process().ar()[0], epsilon = 1e-8);
+    }
+}
+
+fn assert_recovers(fit: &VarmaFit, truth: &VarmaProcess) {
+    let lags = |process: &VarmaProcess| [process.ar(), process.ma()].concat();
+    for (estimate, truth) in lags(fit.process()).iter().zip(&lags(truth)) {
+        assert_relative_eq!(estimate, truth, epsilon = 0.08);
+    }
+    assert_relative_eq!(fit.process().covariance(), truth.covariance(), epsilon = 0.1);
+    assert_eq!(fit.warnings(), []);
+}
+
+#[test]
+fn the_three_steps_recover_the_parameters_and_nearly_the_maximum() {
+    for (truth, model) in
+        [(stationary(), Varma::new(1, 1)), (cointegrated(), Varma::new(2, 1).rank(1))]
+    {
+        let data = truth.simulate(6000, 3).unwrap();
+        let (fit, best) = (model.fit(&data).unwrap(), model.iterations(100).fit(&data).unwrap());
+        assert_recovers(&fit, &truth);
+        assert_recovers(&best, &truth);
+        assert!((0.0..0.1).contains(&(best.log_likelihood() - fit.log_likelihood())));
+        assert!(best.log_likelihood() > truth.filter(&data).unwrap().log_likelihood());
+        if let Some(beta) = fit.beta() {
+            assert_relative_eq!(beta, &dmatrix![1.0; -1.0; 0.5], epsilon = 0.005);
+        }
+    }
+}
+
+#[test]
+fn standard_errors_of_an_arma_match_the_closed_form() {
+    let (phi, theta, n) = (0.6, 0.5f64, 20_000);
+    let process =
+        VarmaProcess::new(vec![dmatrix![phi]], vec![dmatrix![theta]], dmatrix![4.0]).unwrap();
+    let fit = Varma::new(1, 1).fit(process.simulate(n, 1).unwrap()).unwrap();
+    for (name, own) in [("y1: y1(-1)", phi), ("y1: error of y1(-1)", theta)] {
+        let expected = (1.0 + phi * theta) / (phi + theta) * ((1.0 - own * own) / n as f64).sqrt();
+        let found = fit.estimates().named(name).unwrap().std_error().unwrap();
+        assert_relative_eq!(found, expected, max_relative = 0.03);
+    }
+}
+
+#[test]
+fn the_search_finds_the_orders_and_lists_every_pair() {
+    let pure = VarmaProcess::new(vec![], stationary().ma().to_vec(), covariance(2, 1)).unwrap();
+    for (truth, orders) in [(stationary(), (1, 1)), (pure, (0, 1))] {
+        for seed in 0..3 {
+            let fit = Varma::select(Criterion::Bic, 3, 2)
+                .fit(truth.simulate(800, seed).unwrap())
+                .unwrap();
+            assert_eq!((fit.process().ar().len(), fit.process().ma().len()), orders);
+            assert_eq!(fit.candidates().iter().filter(|pair| pair.criterion.is_ok()).count(), 12);
+        }
+    }
+    let fit = Varma::select(Criterion::Bic, 3, 1)
+        .rank(1)
+        .fit(cointegrated().simulate(3000, 1).unwrap())
+        .unwrap();
+    assert!(fit.to_string().starts_with("VARMA(2, 1)"), "{fit}");
+}
+
+#[test]
+fn overdifferenced_series_give_an_invertible_fit_and_a_warning() {
+    let process =
+        VarmaProcess::new(vec![], vec![dmatrix![-1.0, 0.0; 0.3, 0.5]], covariance(2, 1)).unwrap();
+    let model = Varma::new(0, 1).iterations(50);
+    let fits: Vec<_> =
+        (0..40).map(|seed| model.fit(process.simulate(60, seed).unwrap()).unwrap()).collect();
+    assert!(fits.iter().all(|fit| fit.process().is_invertible()));
+    assert!(fits.iter().any(VarmaFit::was_repaired));
+    assert!(
+        fits.iter().flat_map(VarmaFit::warnings).any(|w| matches!(w, Warning::OnBoundary { .. }))
+    );
+}
