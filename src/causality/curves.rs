@@ -1,0 +1,157 @@
+use std::fmt;
+
+use nalgebra::DMatrix;
+
+use super::estimate::{no_sampling_error, root_interval};
+use super::filter::check_defined;
+use super::model::Roles;
+use super::pair::Slopes;
+use super::quantity::check_frequency;
+use super::{HosoyaMeasures, Measure};
+use crate::factorization::batch::WIDTH;
+use crate::inference::distribution::normal_critical;
+use crate::inference::summary::{Summary, number};
+use crate::numeric::check;
+use crate::numeric::simd::{mul_add, vectorized};
+use crate::{Interval, Result};
+
+/// Hosoya's measures as functions of the frequency, from [`HosoyaMeasures::by_frequency`].
+#[derive(Debug, Clone, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
+pub struct MeasureCurves {
+    roles: Roles,
+    frequencies: Vec<f64>,
+    /// One-way, reverse, reciprocal and association.
+    values: [Vec<f64>; 4],
+    std_errors: Option<[Vec<f64>; 4]>,
+}
+
+impl HosoyaMeasures {
+    /// All four measures at each of the `frequencies`, with pointwise confidence bands.
+    ///
+    /// With k variables and p lags a frequency takes O(k³ + k²p) time, and O(k⁴p²) with standard errors.
+    ///
+    /// # Errors
+    /// If a frequency is outside 0 … π, or a measure is infinite or undefined there. With unit roots
+    /// that can happen at 0, so start just above it.
+    ///
+    /// ```
+    /// use lagwise::causality::{Hosoya, Measure};
+    /// use lagwise::nalgebra::{DMatrix, dmatrix};
+    /// use lagwise::var::VarProcess;
+    ///
+    /// // A persistent cause matters most in the long run.
+    /// let process = VarProcess::new(vec![dmatrix![0.9, 0.0; 0.3, 0.2]], DMatrix::identity(2, 2))?;
+    /// let link = Hosoya::new().cause("y1").effect("y2").measure(&process)?;
+    /// let curves = link.by_frequency(&[0.0, 1.0, 2.0, 3.0])?;
+    /// assert!(curves.values(Measure::OneWay).is_sorted_by(|a, b| a > b));
+    /// # Ok::<(), lagwise::Error>(())
+    /// ```
+    pub fn by_frequency(&self, frequencies: &[f64]) -> Result<MeasureCurves> {
+        check::count("the number of frequencies", frequencies.len(), 1, 1_000_000)?;
+        frequencies.iter().try_for_each(|&frequency| check_frequency(frequency))?;
+        let empty = || [(); 4].map(|()| Vec::with_capacity(frequencies.len()));
+        let (mut values, mut std_errors) = (empty(), self.inference.as_ref().map(|_| empty()));
+        let (pair, reciprocal) = (&self.pair, &self.parts[2]);
+        for batch in frequencies.chunks(WIDTH) {
+            let response = pair.filter.respond(batch);
+            for (curve, direction) in values.iter_mut().zip(&pair.directions) {
+                let (found, pivot) = direction.measure(&response);
+                check_defined(batch, &found, &pivot)?;
+                curve.extend_from_slice(&found[..batch.len()]);
+            }
+            if let (Some(inference), Some(curves)) = (&self.inference, &mut std_errors) {
+                let slopes = Slopes::new(&pair.filter, &response);
+                let [one_way, reverse] =
+                    pair.directions.each_ref().map(|d| slopes.of_measure(d) * &inference.loadings);
+                let found = lengths(&one_way, &reverse, &reciprocal.loadings);
+                for (curve, found) in curves.iter_mut().zip(found) {
+                    check::computed("the standard error of the measure", &found)?;
+                    curve.extend_from_slice(&found[..batch.len()]);
+                }
+            }
+        }
+        values[2] = vec![reciprocal.value; frequencies.len()];
+        values[3] =
+            values[0].iter().zip(&values[1]).map(|(a, b)| a + b + reciprocal.value).collect();
+        let (roles, frequencies) = (self.roles.clone(), frequencies.to_vec());
+        Ok(MeasureCurves { roles, frequencies, values, std_errors })
+    }
+}
+
+vectorized! {
+    /// The length at each frequency of the three parts' loadings, and of their sum.
+    fn lengths(one_way: &DMatrix<f64>, reverse: &DMatrix<f64>, reciprocal: &[f64]) -> [[f64; WIDTH]; 4] {
+        let mut squares = [[0.0; WIDTH]; 4];
+        let (one_way, reverse) = (one_way.as_slice(), reverse.as_slice());
+        let sources = one_way.as_chunks::<WIDTH>().0.iter().zip(reverse.as_chunks::<WIDTH>().0);
+        for ((a, b), &c) in sources.zip(reciprocal) {
+            for l in 0..WIDTH {
+                let sum = a[l] + b[l] + c;
+                squares[0][l] = mul_add::<FMA>(a[l], a[l], squares[0][l]);
+                squares[1][l] = mul_add::<FMA>(b[l], b[l], squares[1][l]);
+                squares[2][l] = mul_add::<FMA>(c, c, squares[2][l]);
+                squares[3][l] = mul_add::<FMA>(sum, sum, squares[3][l]);
+            }
+        }
+        squares.as_flattened_mut().iter_mut().for_each(|x| *x = x.sqrt());
+        squares
+    }
+}
+
+impl MeasureCurves {
+    /// The frequencies, in radians.
+    pub fn frequencies(&self) -> &[f64] {
+        &self.frequencies
+    }
+
+    /// A measure at each frequency.
+    pub fn values(&self, measure: Measure) -> &[f64] {
+        &self.values[measure as usize]
+    }
+
+    /// Its standard errors, unless the model's parameters are known or none were asked for.
+    pub fn std_errors(&self, measure: Measure) -> Option<&[f64]> {
+        Some(&self.std_errors.as_ref()?[measure as usize])
+    }
+
+    /// Its [confidence interval](super::MeasureEstimate::interval) at each frequency on its own.
+    ///
+    /// # Errors
+    /// If `level` is not between 0 and 1, or there are no standard errors.
+    pub fn intervals(&self, measure: Measure, level: f64) -> Result<Vec<Interval>> {
+        check::level(level)?;
+        let (z, std_errors) = (normal_critical(level), self.std_errors(measure));
+        let pairs = self.values(measure).iter().zip(std_errors.ok_or_else(no_sampling_error)?);
+        Ok(pairs.map(|(&value, std_error)| root_interval(value, z * std_error)).collect())
+    }
+
+    /// The names of the variables that make up the cause.
+    pub fn cause(&self) -> &[String] {
+        &self.roles.cause
+    }
+
+    /// The names of the variables that make up the effect.
+    pub fn effect(&self) -> &[String] {
+        &self.roles.effect
+    }
+}
+
+impl fmt::Display for MeasureCurves {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut header = vec!["frequency".to_owned(), "period".to_owned()];
+        let lead = |&frequency: &f64| {
+            vec![format!("{frequency:.4}"), format!("{:.1}", std::f64::consts::TAU / frequency)]
+        };
+        let mut rows: Vec<Vec<String>> = self.frequencies.iter().map(lead).collect();
+        for measure in [Measure::OneWay, Measure::Reverse] {
+            header.push(self.roles.name(measure.into()));
+            rows.iter_mut().zip(self.values(measure)).for_each(|(row, &x)| row.push(number(x)));
+            if let Ok(band) = self.intervals(measure, 0.95) {
+                header.push("95% interval".into());
+                rows.iter_mut().zip(band).for_each(|(row, ends)| row.push(format!("{ends:.4}")));
+            }
+        }
+        Summary::new("Hosoya's one-way measures by frequency").table(&header, rows).fmt(f)
+    }
+}
