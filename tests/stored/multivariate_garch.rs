@@ -1,1 +1,39 @@
+use lagwise::garch::GarchProcess;
+use lagwise::multivariate_garch::{Bekk, Dcc, DccProcess, Vech, VechProcess};
+use lagwise::nalgebra::dmatrix;
 
+use crate::{loads, refuses};
+
+#[test]
+fn specifications() {
+    loads(&Bekk::scalar(), r#"{"version":1,"matrices":"scalar"}"#);
+    loads(&Vech::diagonal(), r#"{"version":1,"diagonal":true}"#);
+    loads(
+        &Dcc::constant(),
+        r#"{"version":1,"constant":true,"margins":{"version":1,"volatility":"garch","arch_lags":1,
+            "asymmetric_lags":0,"garch_lags":1,"truncation":null,"variance_regressors":null,
+            "mean":"zero","ar_lags":0,"ma_lags":0,"regressors":null,"in_mean":null,
+            "distribution":"normal","startup":"backcast"}}"#,
+    );
+}
+
+#[test]
+fn processes() -> lagwise::Result<()> {
+    let bekk = r#"{"version":1,"form":"bekk","intercept":[[0.1,0.04],[0.04,0.2]],
+        "a":[[0.3,0.05],[0.0,0.25]],"b":[[0.9,0.0],[0.0,0.95]]}"#;
+    let (a, b) = (dmatrix![0.3, 0.05; 0.0, 0.25], dmatrix![0.9, 0.0; 0.0, 0.95]);
+    loads(&VechProcess::bekk(dmatrix![0.1, 0.04; 0.04, 0.2], a, b)?, bekk);
+    refuses::<VechProcess>(&bekk.replace("0.04", "0.4"), "not positive definite");
+
+    let margin = r#"{"version":1,"intercept":null,"ar":[],"ma":[],"regressors":[],"in_mean":null,
+        "volatility":"garch","omega":0.1,"alpha":[0.1],"gamma":[],"beta":[0.8],"d":null,"delta":null,
+        "truncation":null,"variance_regressors":[],
+        "innovations":{"version":1,"distribution":"normal","shape":[]},"startup":"backcast"}"#;
+    let dcc = format!(
+        r#"{{"version":1,"margins":[{margin},{margin}],"a":0.05,"b":0.9,"target":[[1.0,0.5],[0.5,1.0]]}}"#
+    );
+    let margins = vec![GarchProcess::new(0.1, &[0.1], &[0.8])?; 2];
+    loads(&DccProcess::new(margins, 0.05, 0.9)?.with_target(dmatrix![1.0, 0.5; 0.5, 1.0])?, &dcc);
+    refuses::<DccProcess>(&dcc.replace("0.05", "0.15"), "sum below 1");
+    Ok(())
+}
