@@ -297,7 +297,8 @@ impl GarchProcess {
             (_, Some(InMean::Variance)) => "the standard error leaves out the in-mean term",
             _ => return None,
         };
-        let detail = format!("beyond the first step {plugged}; a simulated forecast avoids that");
+        let detail =
+            format!("beyond the first step {plugged}; for quantiles, simulate the forecast");
         Some(Warning::Unreliable { detail })
     }
 }

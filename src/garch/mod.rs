@@ -45,6 +45,10 @@
 //! Nelson's EGARCH subtracts E|z|, which depends on the distribution. Here it is the normal's
 //! √(2/π) throughout, as in the Python package arch; under other errors only ω differs.
 //!
+//! Two likelihoods can be too rough to maximise, mostly on a few hundred observations: EGARCH's
+//! where α < 0, since its filter then amplifies its own errors, and APARCH's where δ ≤ 1, which has
+//! a cusp at every residual. A search that ends there warns that it has not converged.
+//!
 //! # Estimation
 //!
 //! The data are scaled inside, so raw returns and returns in percent give the same model. The

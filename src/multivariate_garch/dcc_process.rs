@@ -3,7 +3,7 @@ use std::fmt;
 use nalgebra::DMatrix;
 
 use super::CovariancePath;
-use super::data::check_path;
+use super::data::{check_path, check_sample};
 use super::gaussian::Root;
 use super::packed::{self, pack, position};
 use crate::garch::{BURN_IN, Distribution, GarchFilter, GarchProcess};
@@ -142,12 +142,15 @@ impl DccProcess {
     ///
     /// # Errors
     /// If a value is not finite, the columns are not one for each margin, a margin's filter fails,
-    /// or a target taken from the sample is not positive definite.
+    /// or the target is to come from series that are constant or linearly dependent.
     pub fn filter(&self, data: impl Into<Variables>) -> Result<DccFilter> {
         let data = data.into();
         check::same_len("the number of series", self.margins.len(), data.width())?;
         check_path(data.nobs(), data.width())?;
         data.check_finite()?;
+        if self.target.is_none() {
+            check_sample(&data, data.width() + 1)?;
+        }
         let margins = self.margins.iter().zip(data.columns()).map(|(margin, y)| margin.filter(y));
         DccFilter::new(self.clone(), margins.collect::<Result<_>>()?, data.names())
     }

@@ -120,6 +120,7 @@ pub(super) struct Gaussian {
 }
 
 impl Gaussian {
+    #[inline(always)]
     pub fn new(k: usize) -> Self {
         let zeros = |len| vec![Lanes::ZERO; len];
         Self { k, matrix: zeros(size(k)), solved: zeros(k), column: zeros(k) }

@@ -5,6 +5,7 @@ use nalgebra::DMatrix;
 use crate::numeric::dual::Real;
 
 /// The number of distinct elements of a symmetric k × k matrix.
+#[inline(always)]
 pub(super) fn size(k: usize) -> usize {
     k * (k + 1) / 2
 }

@@ -25,6 +25,7 @@ pub(super) enum Structure {
 }
 
 /// The three parts of a set of parameters for `k` series.
+#[inline(always)]
 pub(super) fn parts<R>(k: usize, all: &[R]) -> [&[R]; 3] {
     let (intercept, rest) = all.split_at(size(k));
     let (a, b) = rest.split_at(rest.len() / 2);

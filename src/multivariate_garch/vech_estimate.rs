@@ -114,8 +114,9 @@ impl Problem {
                 |x: &[f64], gradient: &mut [f64], outer: Option<&mut DMatrix<f64>>| {
                     self.objective(structure, x, gradient, outer)
                 };
+            let known = best.as_ref().filter(|best| best.converged);
             let found =
-                Polytope::default().minimize(&mut objective, &start, Curvature::Updated, None);
+                Polytope::default().minimize(&mut objective, &start, Curvature::Updated, known);
             best = Optimum::better(best, found.unwrap_or(None));
         }
         best.ok_or_else(|| Error::numerical("no starting value has a finite likelihood"))

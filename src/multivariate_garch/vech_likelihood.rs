@@ -23,11 +23,12 @@ pub(super) struct Recursion {
 /// y += Mx, for a matrix stored as in [`Recursion`].
 #[inline(always)]
 fn add_product(matrix: &[f64], x: &[f64], y: &mut [f64]) {
-    if matrix.len() == x.len() {
-        y.iter_mut().zip(matrix).zip(x).for_each(|((y, m), x)| *y += m * x);
+    let m = y.len();
+    if matrix.len() == m {
+        (0..m).for_each(|e| y[e] += matrix[e] * x[e]);
     } else {
-        for (y, row) in y.iter_mut().zip(matrix.chunks_exact(x.len())) {
-            *y += row.iter().zip(x).map(|(m, x)| m * x).sum::<f64>();
+        for (y, row) in y.iter_mut().zip(matrix[..m * m].chunks_exact(m)) {
+            *y += row.iter().zip(x).map(|(entry, x)| entry * x).sum::<f64>();
         }
     }
 }
@@ -201,73 +202,92 @@ impl Likelihood {
     }
 }
 
+// With two or three series the inner loops are so short that they must be unrolled to be fast, and
+// for that the compiler has to know their length.
 vectorized! {
-    /// Fills the covariances and the slopes, and returns the log-likelihood less its constant.
     fn forward(likelihood: &mut Likelihood, recursion: &Recursion) -> f64 {
-        let Likelihood { blocks, shocks, covariances, slopes } = likelihood;
-        let (k, m) = (blocks.k, size(blocks.k));
-        let parts = parts(k, &recursion.coefficients);
-        for t in 1..blocks.periods {
-            let (past, future) = covariances.split_at_mut(t * m);
-            step(parts, &shocks[(t - 1) * m..t * m], &past[(t - 1) * m..], &mut future[..m]);
+        match recursion.k {
+            2 => forward_for(2, likelihood, recursion),
+            3 => forward_for(3, likelihood, recursion),
+            k => forward_for(k, likelihood, recursion),
         }
-        let (mut gaussian, mut total) = (Gaussian::new(k), 0.0);
-        for index in 0..blocks.count() {
-            let (u, periods) = blocks.block(index);
-            let span = index * LANES * m..(index * LANES + periods) * m;
-            for (lane, covariance) in covariances[span.clone()].chunks_exact(m).enumerate() {
-                for (lanes, &value) in gaussian.matrix.iter_mut().zip(covariance) {
-                    lanes.0[lane % LANES] = value;
-                }
-            }
-            total += gaussian.solve(u).0[..periods].iter().sum::<f64>();
-            let slopes = &mut slopes[span];
-            for j in 0..k {
-                for i in j..k {
-                    let element = position(k, i, j);
-                    let slope = gaussian.slope(element, (i, j));
-                    for lane in 0..periods {
-                        slopes[lane * m + element] = slope.0[lane];
-                    }
-                }
-            }
-        }
-        total
     }
 }
 
 vectorized! {
-    /// λₜ = slopeₜ + B′λₜ₊₁ is the whole effect of hₜ on the log-likelihood, so the gradient is
-    /// Σ λₜ [1, ηₜ₋₁′, hₜ₋₁′].
     fn backward(likelihood: &Likelihood, recursion: &Recursion) -> Vec<f64> {
-        let [c, _, b] = parts(recursion.k, &recursion.coefficients);
-        let m = c.len();
-        let (mut on_c, mut on_a, mut on_b) = (vec![0.0; m], vec![0.0; b.len()], vec![0.0; b.len()]);
-        let (mut effect, mut carried) = (vec![0.0; m], vec![0.0; m]);
-        for t in (1..likelihood.blocks.periods).rev() {
-            let shock = &likelihood.shocks[(t - 1) * m..][..m];
-            let covariance = &likelihood.covariances[(t - 1) * m..][..m];
-            for (e, slope) in likelihood.slopes[t * m..][..m].iter().enumerate() {
-                effect[e] = slope + std::mem::take(&mut carried[e]);
-                on_c[e] += effect[e];
+        match recursion.k {
+            2 => backward_for(2, likelihood, recursion),
+            3 => backward_for(3, likelihood, recursion),
+            k => backward_for(k, likelihood, recursion),
+        }
+    }
+}
+
+/// Fills the covariances and the slopes, and returns the log-likelihood less its constant.
+#[inline(always)]
+fn forward_for(k: usize, likelihood: &mut Likelihood, recursion: &Recursion) -> f64 {
+    let Likelihood { blocks, shocks, covariances, slopes } = likelihood;
+    let m = size(k);
+    let parts = parts(k, &recursion.coefficients);
+    for t in 1..blocks.periods {
+        let (past, future) = covariances.split_at_mut(t * m);
+        step(parts, &shocks[(t - 1) * m..][..m], &past[(t - 1) * m..][..m], &mut future[..m]);
+    }
+    let (mut gaussian, mut total) = (Gaussian::new(k), 0.0);
+    for index in 0..blocks.count() {
+        let (u, periods) = blocks.block(index);
+        let span = index * LANES * m..(index * LANES + periods) * m;
+        for (lane, covariance) in covariances[span.clone()].chunks_exact(m).enumerate() {
+            for (lanes, &value) in gaussian.matrix.iter_mut().zip(covariance) {
+                lanes.0[lane % LANES] = value;
             }
-            if b.len() == m {
-                for e in 0..m {
-                    on_a[e] += effect[e] * shock[e];
-                    on_b[e] += effect[e] * covariance[e];
-                    carried[e] = effect[e] * b[e];
-                }
-                continue;
-            }
-            let rows = on_a.chunks_exact_mut(m).zip(on_b.chunks_exact_mut(m)).zip(b.chunks_exact(m));
-            for (((on_a, on_b), b), &effect) in rows.zip(&effect) {
-                for f in 0..m {
-                    on_a[f] += effect * shock[f];
-                    on_b[f] += effect * covariance[f];
-                    carried[f] += effect * b[f];
+        }
+        total += gaussian.solve(u).0[..periods].iter().sum::<f64>();
+        let slopes = &mut slopes[span];
+        for j in 0..k {
+            for i in j..k {
+                let element = position(k, i, j);
+                let slope = gaussian.slope(element, (i, j));
+                for lane in 0..periods {
+                    slopes[lane * m + element] = slope.0[lane];
                 }
             }
         }
-        [on_c, on_a, on_b].concat()
     }
+    total
+}
+
+/// λₜ = slopeₜ + B′λₜ₊₁ is the whole effect of hₜ on the log-likelihood, so the gradient is
+/// Σ λₜ [1, ηₜ₋₁′, hₜ₋₁′].
+#[inline(always)]
+fn backward_for(k: usize, likelihood: &Likelihood, recursion: &Recursion) -> Vec<f64> {
+    let (m, [_, _, b]) = (size(k), parts(k, &recursion.coefficients));
+    let (mut on_c, mut on_a, mut on_b) = (vec![0.0; m], vec![0.0; b.len()], vec![0.0; b.len()]);
+    let (mut effect, mut carried) = (vec![0.0; m], vec![0.0; m]);
+    for t in (1..likelihood.blocks.periods).rev() {
+        let shock = &likelihood.shocks[(t - 1) * m..][..m];
+        let covariance = &likelihood.covariances[(t - 1) * m..][..m];
+        for (e, slope) in likelihood.slopes[t * m..][..m].iter().enumerate() {
+            effect[e] = slope + std::mem::take(&mut carried[e]);
+            on_c[e] += effect[e];
+        }
+        if b.len() == m {
+            for e in 0..m {
+                on_a[e] += effect[e] * shock[e];
+                on_b[e] += effect[e] * covariance[e];
+                carried[e] = effect[e] * b[e];
+            }
+            continue;
+        }
+        let (on_a, on_b, b) = (&mut on_a[..m * m], &mut on_b[..m * m], &b[..m * m]);
+        for (e, &effect) in effect.iter().enumerate() {
+            for f in 0..m {
+                on_a[e * m + f] += effect * shock[f];
+                on_b[e * m + f] += effect * covariance[f];
+                carried[f] += effect * b[e * m + f];
+            }
+        }
+    }
+    [on_c, on_a, on_b].concat()
 }

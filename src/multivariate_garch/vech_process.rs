@@ -3,7 +3,7 @@ use std::fmt;
 use nalgebra::DMatrix;
 
 use super::CovariancePath;
-use super::data::check_path;
+use super::data::{check_path, check_sample};
 use super::gaussian::Root;
 use super::packed::{self, pack, pairs, size};
 use super::structure::Structure;
@@ -201,13 +201,13 @@ impl VechProcess {
     /// sample second moment Σ uₜuₜ′ / n.
     ///
     /// # Errors
-    /// If a value is not finite, the columns are not one for each series, there are fewer rows than
-    /// columns, or a covariance is not positive definite.
+    /// If a value is not finite, the columns are not one for each series, there are no more rows
+    /// than columns, a series is constant or a linear combination of others, or a covariance is not
+    /// positive definite.
     pub fn filter(&self, data: impl Into<Variables>) -> Result<VechFilter> {
         let (data, k) = (data.into(), self.intercept.nrows());
         check::same_len("the number of series", k, data.width())?;
-        check::min_len("the data", data.nobs(), k)?;
-        data.check_finite()?;
+        check_sample(&data, k + 1)?;
         let mut filter = VechFilter {
             process: self.clone(),
             log_likelihood: 0.0,

@@ -56,7 +56,7 @@ fn conditional_correlations() {
 
 #[test]
 fn filters() {
-    let sweep = Sweep::matrix(returns()).without_mean().constant_allowed().collinear_allowed();
+    let sweep = Sweep::matrix(returns()).without_mean();
     sweep.run_matrix(|data| bekk(0.3)?.filter(data), |_| Vec::new());
     sweep.run_matrix(|data| dcc(0.1)?.filter(data), |_| Vec::new());
 }
