@@ -3,9 +3,7 @@
 mod support;
 
 use approx::{assert_abs_diff_eq, assert_relative_eq};
-use lagwise::garch::{
-    Distribution, Garch, GarchFit, GarchProcess, InMean, Innovations, Mean, Startup,
-};
+use lagwise::garch::{Distribution, Garch, GarchFit, GarchProcess, InMean, Innovations, Startup};
 use lagwise::nalgebra::DMatrix;
 use lagwise::{Bootstrap, Error, Result, Variables, Warning};
 use support::{load, noise};
@@ -106,9 +104,9 @@ fn the_filter_equals_a_plain_loop_with_every_term() -> Result<()> {
     let (y, x) = (noise(60, 1), noise(60, 2));
     let w: Vec<f64> = noise(60, 3).iter().map(|w| w.abs()).collect();
     let process = GarchProcess::gjr(0.2, &[0.1, 0.05], &[0.15], &[0.4, 0.2])?
-        .with_variance_regressors(&[0.3])?
+        .with_variance_coefficients(&[0.3])?
         .with_in_mean(InMean::StdDev, 0.25)?
-        .with_regressors(&[0.7])?
+        .with_coefficients(&[0.7])?
         .with_arma(&[0.5], &[0.3, -0.2])?
         .with_intercept(0.1)?
         .with_startup(Startup::Fixed(1.5))?;
@@ -194,7 +192,7 @@ fn every_term_of_the_mean_is_recovered_jointly() -> Result<()> {
     for (model, process, form, variance) in forms {
         let process =
             process.with_intercept(1.0)?.with_arma(&[0.5], &[0.3])?.with_in_mean(form, 0.2)?;
-        let process = process.with_regressors(&[0.05])?.with_variance_regressors(&[0.04])?;
+        let process = process.with_coefficients(&[0.05])?.with_variance_coefficients(&[0.04])?;
         let y = process.simulate_with(&both, 3)?;
         let fit = model.arma(1, 1).regressors(&x).in_mean(form).variance_regressors(&w).fit(&y)?;
         assert_recovers(&fit, &[&[1.0, 0.5, 0.3, 0.05, 0.2], &variance[..], &[0.04]].concat());
@@ -426,7 +424,7 @@ fn what_cannot_be_honoured_is_refused() -> Result<()> {
     assert!(matches!(Garch::default().regressors(&y).fit(&y), Err(Error::Degenerate { .. })));
     let cycle: Vec<f64> = (0..200).map(|t| f64::from(t).sin()).collect();
     assert!(matches!(
-        Garch::default().mean(Mean::Zero).arma(2, 0).fit(&cycle),
+        Garch::default().constant(false).arma(2, 0).fit(&cycle),
         Err(Error::Degenerate { .. })
     ));
     let constant = Garch::default().variance_regressors(&vec![2.0; 200]).fit(&y);

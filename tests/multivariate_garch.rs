@@ -4,7 +4,7 @@ mod support;
 
 use approx::{assert_abs_diff_eq, assert_relative_eq};
 use lagwise::garch::{Distribution, Garch, GarchProcess};
-use lagwise::multivariate_garch::{Bekk, CovariancePath, Dcc, DccProcess, Vech, VechProcess};
+use lagwise::multivariate_garch::{Bekk, Ccc, CovariancePath, Dcc, DccProcess, Vech, VechProcess};
 use lagwise::nalgebra::{DMatrix, DVector, dmatrix};
 use lagwise::{Error, Estimates, Result, Warning};
 use support::{load, noise};
@@ -194,7 +194,7 @@ fn dcc_and_ccc_recover_their_parameters() -> Result<()> {
     assert_eq!(fit.criteria().parameters(), 14);
 
     let data = dcc(0.0, 0.0)?.simulate(5000, 2)?;
-    let fit = Dcc::constant().fit(&data)?;
+    let fit = Ccc::new().fit(&data)?;
     assert_recovers(fit.estimates(), &[&MARGINS[..], &[0.5, -0.2, 0.3]].concat());
     // With Gaussian errors a correlation's standard error is (1 − ρ²) / √n.
     assert_relative_eq!(
@@ -202,7 +202,7 @@ fn dcc_and_ccc_recover_their_parameters() -> Result<()> {
         0.75 / 5000_f64.sqrt(),
         max_relative = 0.1
     );
-    let alone = Garch::new(1, 1).mean(lagwise::garch::Mean::Zero).fit(data.column(1)?)?;
+    let alone = Garch::new(1, 1).constant(false).fit(data.column(1)?)?;
     let joint = fit.estimates().std_errors().unwrap();
     assert_relative_eq!(
         joint[3..6],
@@ -215,7 +215,7 @@ fn dcc_and_ccc_recover_their_parameters() -> Result<()> {
 #[test]
 fn dcc_without_dynamics_equals_ccc() -> Result<()> {
     let data = dcc(0.0, 0.0)?.simulate(1000, 1)?;
-    let ccc = Dcc::constant().fit(&data)?;
+    let ccc = Ccc::new().fit(&data)?;
     let still = DccProcess::new(ccc.process().margins().to_vec(), 0.0, 0.0)?.filter(&data)?;
     assert_relative_eq!(still.log_likelihood(), ccc.log_likelihood(), max_relative = 1e-12);
     let rho = ccc.estimates().named("rho[y3,y1]")?.value();
@@ -287,7 +287,7 @@ fn too_many_series_and_indefinite_covariances_are_refused() -> Result<()> {
         (Vech::diagonal().fit(wide(9)).err(), 8),
         (Bekk::diagonal().fit(wide(13)).err(), 12),
         (Bekk::scalar().fit(wide(13)).err(), 12),
-        (Dcc::constant().fit(wide(51)).err(), 50),
+        (Ccc::new().fit(wide(51)).err(), 50),
         (Dcc::new().fit(wide(101)).err(), 100),
     ];
     for (error, most) in limits {

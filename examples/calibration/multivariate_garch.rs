@@ -1,6 +1,6 @@
 use lagwise::Estimates;
 use lagwise::garch::GarchProcess;
-use lagwise::multivariate_garch::{Bekk, Dcc, DccProcess, Vech, VechProcess};
+use lagwise::multivariate_garch::{Bekk, Ccc, Dcc, DccProcess, Vech, VechProcess};
 use lagwise::nalgebra::dmatrix;
 
 use crate::experiment::Experiment;
@@ -25,7 +25,7 @@ fn build() -> lagwise::Result<Vec<Experiment>> {
             Ok(Dcc::new().fit(dcc.simulate(n, seed)?)?.estimates().clone())
         }),
         parameters("CCC", 1000, &[("rho[y2,y1]", 0.6)], move |n, seed| {
-            Ok(Dcc::constant().fit(ccc.simulate(n, seed)?)?.estimates().clone())
+            Ok(Ccc::new().fit(ccc.simulate(n, seed)?)?.estimates().clone())
         }),
         parameters(
             "BEKK",

@@ -235,12 +235,12 @@ pub(crate) struct Influence {
 /// The maximum-likelihood estimates, in the units of the data.
 #[derive(Debug)]
 pub(super) struct Estimation {
-    pub values: Vec<f64>,
-    pub hessian_covariance: DMatrix<f64>,
-    pub robust_covariance: DMatrix<f64>,
-    pub warnings: Vec<Warning>,
+    pub(super) values: Vec<f64>,
+    pub(super) hessian_covariance: DMatrix<f64>,
+    pub(super) robust_covariance: DMatrix<f64>,
+    pub(super) warnings: Vec<Warning>,
     /// For normal errors only, and only if asked for.
-    pub influence: Option<Influence>,
+    pub(super) influence: Option<Influence>,
 }
 
 pub(super) fn estimate(

@@ -24,16 +24,16 @@ const FACTORS: usize = 16;
 /// The log-likelihood and its derivatives. Only the Hessian's lower triangle is filled.
 #[derive(Debug, Clone, Default)]
 pub(super) struct Expansion {
-    pub value: f64,
-    pub gradient: [f64; SLOTS],
-    pub hessian: [[f64; SLOTS]; SLOTS],
+    pub(super) value: f64,
+    pub(super) gradient: [f64; SLOTS],
+    pub(super) hessian: [[f64; SLOTS]; SLOTS],
 }
 
 /// The start-up variance with its first two derivatives in μ.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Start {
-    pub variance: [f64; 3],
-    pub fix_first: bool,
+    pub(super) variance: [f64; 3],
+    pub(super) fix_first: bool,
 }
 
 /// The variance with those of its derivatives that are not zero.
@@ -284,7 +284,7 @@ pub(super) struct Segments {
 }
 
 impl Segments {
-    pub fn new(y: &[f64]) -> Self {
+    pub(super) fn new(y: &[f64]) -> Self {
         let length = y.len() / LANES;
         let body = (0..length).map(|t| Lanes(std::array::from_fn(|lane| y[lane * length + t])));
         Self { body: body.collect(), rest: y[length * LANES..].to_vec() }
@@ -292,7 +292,7 @@ impl Segments {
 
     /// The log-likelihood at `theta`, with Student's t errors if `student`, else normal ones.
     /// Without `asymmetric`, γ must be 0 and its derivatives mean nothing.
-    pub fn expand(
+    pub(super) fn expand(
         &self,
         theta: &[f64; SLOTS],
         start: Start,

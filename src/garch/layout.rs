@@ -17,18 +17,18 @@ const MAX_TRUNCATION: usize = 10_000;
 /// gamma, d, beta, delta, variance regressors. The distribution's parameters follow it.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) struct Layout {
-    pub intercept: bool,
-    pub ar_lags: usize,
-    pub ma_lags: usize,
-    pub regressors: usize,
-    pub in_mean: Option<InMean>,
-    pub volatility: Volatility,
-    pub arch_lags: usize,
-    pub asymmetric_lags: usize,
-    pub garch_lags: usize,
-    pub variance_regressors: usize,
+    pub(super) intercept: bool,
+    pub(super) ar_lags: usize,
+    pub(super) ma_lags: usize,
+    pub(super) regressors: usize,
+    pub(super) in_mean: Option<InMean>,
+    pub(super) volatility: Volatility,
+    pub(super) arch_lags: usize,
+    pub(super) asymmetric_lags: usize,
+    pub(super) garch_lags: usize,
+    pub(super) variance_regressors: usize,
     /// The number of FIGARCH weights; 0 in every other model.
-    pub truncation: usize,
+    pub(super) truncation: usize,
 }
 
 fn after(previous: Range<usize>, length: usize) -> Range<usize> {
@@ -37,7 +37,12 @@ fn after(previous: Range<usize>, length: usize) -> Range<usize> {
 
 impl Layout {
     /// A variance equation with a mean of zero.
-    pub fn new(volatility: Volatility, arch: usize, asymmetric: usize, garch: usize) -> Self {
+    pub(super) fn new(
+        volatility: Volatility,
+        arch: usize,
+        asymmetric: usize,
+        garch: usize,
+    ) -> Self {
         Self {
             intercept: false,
             ar_lags: 0,
@@ -54,7 +59,7 @@ impl Layout {
     }
 
     /// Checks the orders, which every other method takes to be within their limits.
-    pub fn check(&self) -> Result<()> {
+    pub(super) fn check(&self) -> Result<()> {
         let figarch = self.volatility == Volatility::Figarch;
         let most = if figarch { 1 } else { MAX_ORDER };
         let least_arch = usize::from(!figarch && self.asymmetric_lags == 0);
@@ -84,83 +89,83 @@ impl Layout {
     }
 
     #[inline(always)]
-    pub fn mu(&self) -> Range<usize> {
+    pub(super) fn mu(&self) -> Range<usize> {
         0..usize::from(self.intercept)
     }
 
     #[inline(always)]
-    pub fn ar(&self) -> Range<usize> {
+    pub(super) fn ar(&self) -> Range<usize> {
         after(self.mu(), self.ar_lags)
     }
 
     #[inline(always)]
-    pub fn ma(&self) -> Range<usize> {
+    pub(super) fn ma(&self) -> Range<usize> {
         after(self.ar(), self.ma_lags)
     }
 
     #[inline(always)]
-    pub fn slopes(&self) -> Range<usize> {
+    pub(super) fn slopes(&self) -> Range<usize> {
         after(self.ma(), self.regressors)
     }
 
     #[inline(always)]
-    pub fn kappa(&self) -> Range<usize> {
+    pub(super) fn kappa(&self) -> Range<usize> {
         after(self.slopes(), usize::from(self.in_mean.is_some()))
     }
 
     /// The position of omega, which is also the number of parameters in the mean equation.
     #[inline(always)]
-    pub fn omega(&self) -> usize {
+    pub(super) fn omega(&self) -> usize {
         self.kappa().end
     }
 
     #[inline(always)]
-    pub fn alpha(&self) -> Range<usize> {
+    pub(super) fn alpha(&self) -> Range<usize> {
         after(0..self.omega() + 1, self.arch_lags)
     }
 
     #[inline(always)]
-    pub fn gamma(&self) -> Range<usize> {
+    pub(super) fn gamma(&self) -> Range<usize> {
         after(self.alpha(), self.asymmetric_lags)
     }
 
     #[inline(always)]
-    pub fn d(&self) -> Range<usize> {
+    pub(super) fn d(&self) -> Range<usize> {
         after(self.gamma(), usize::from(self.volatility == Volatility::Figarch))
     }
 
     #[inline(always)]
-    pub fn beta(&self) -> Range<usize> {
+    pub(super) fn beta(&self) -> Range<usize> {
         after(self.d(), self.garch_lags)
     }
 
     #[inline(always)]
-    pub fn delta(&self) -> Range<usize> {
+    pub(super) fn delta(&self) -> Range<usize> {
         after(self.beta(), usize::from(self.volatility == Volatility::Aparch))
     }
 
     #[inline(always)]
-    pub fn variance_slopes(&self) -> Range<usize> {
+    pub(super) fn variance_slopes(&self) -> Range<usize> {
         after(self.delta(), self.variance_regressors)
     }
 
     /// The number of parameters in both equations.
-    pub fn len(&self) -> usize {
+    pub(super) fn len(&self) -> usize {
         self.variance_slopes().end
     }
 
     /// The number of regressors in both equations.
-    pub fn width(&self) -> usize {
+    pub(super) fn width(&self) -> usize {
         self.regressors + self.variance_regressors
     }
 
     /// How many periods ahead an error reaches in the variance equation.
-    pub fn reach(&self) -> usize {
+    pub(super) fn reach(&self) -> usize {
         self.arch_lags.max(self.asymmetric_lags).max(self.garch_lags).max(self.truncation)
     }
 
     /// The parameters' names, given those of the regressors of both equations.
-    pub fn names(&self, regressors: &[String]) -> Vec<String> {
+    pub(super) fn names(&self, regressors: &[String]) -> Vec<String> {
         let (in_mean, in_variance) = regressors.split_at(self.regressors);
         let single = |name: &str, at: Range<usize>| at.map(|_| name.to_owned()).collect();
         let lagged = |name: &str, lags| (1..=lags).map(|lag| format!("{name}{lag}")).collect();
@@ -183,7 +188,7 @@ impl Layout {
     }
 
     /// The variance equation's usual name, such as `GJR-GARCH(1,1,1)`.
-    pub fn title(&self) -> String {
+    pub(super) fn title(&self) -> String {
         let (p, o, q) = (self.arch_lags, self.asymmetric_lags, self.garch_lags);
         match self.volatility {
             Volatility::Garch if q == 0 => format!("ARCH({p})"),

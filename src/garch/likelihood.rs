@@ -30,14 +30,14 @@ pub(super) struct Likelihood<'a> {
 }
 
 impl<'a> Likelihood<'a> {
-    pub fn new(sample: Sample<'a>, start: Start, parameters: usize) -> Self {
+    pub(super) fn new(sample: Sample<'a>, start: Start, parameters: usize) -> Self {
         let periods = sample.periods().len();
         let scores = DMatrix::zeros(periods, parameters);
         Self { sample, start, variances: vec![0.0; periods], sums: Vec::new(), scores }
     }
 
     /// The log-likelihood, which is not finite outside the domain. Leaves the scores behind.
-    pub fn evaluate(&mut self, theta: &[f64], innovations: Innovations) -> f64 {
+    pub(super) fn evaluate(&mut self, theta: &[f64], innovations: Innovations) -> f64 {
         let density = innovations.density();
         let mut log_density = 0.0;
         for first in (0..theta.len()).step_by(LANES) {
@@ -46,12 +46,12 @@ impl<'a> Likelihood<'a> {
         log_density - 0.5 * vector::sum_ln(&self.variances)
     }
 
-    pub fn scores(&self) -> &DMatrix<f64> {
+    pub(super) fn scores(&self) -> &DMatrix<f64> {
         &self.scores
     }
 
     /// The derivatives of each period's standardized residual, a column for each parameter.
-    pub fn standardized_slopes(&self, theta: &[f64]) -> DMatrix<f64> {
+    pub(super) fn standardized_slopes(&self, theta: &[f64]) -> DMatrix<f64> {
         let mut slopes = DMatrix::zeros(self.variances.len(), theta.len());
         for first in (0..theta.len()).step_by(LANES) {
             walk(

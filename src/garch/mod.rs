@@ -80,7 +80,7 @@ pub use fit::GarchFit;
 pub use forecast::GarchForecast;
 pub(crate) use likelihood::outer_product;
 pub use model::Garch;
-pub use options::{InMean, Mean, Startup, Volatility};
+pub use options::{InMean, Startup, Volatility};
 pub use process::GarchProcess;
 pub(crate) use region::MAX_PERSISTENCE;
 pub(crate) use scaling::check_units;

@@ -3,8 +3,7 @@ use super::layout::Layout;
 use super::sample::Regressors;
 use super::scaling::Scaled;
 use super::{
-    Distribution, GarchFilter, GarchFit, GarchProcess, InMean, Innovations, Mean, Startup,
-    Volatility,
+    Distribution, GarchFilter, GarchFit, GarchProcess, InMean, Innovations, Startup, Volatility,
 };
 use crate::inference::check_names;
 use crate::numeric::{check, levinson};
@@ -22,7 +21,7 @@ const MAX_PARAMETERS: usize = 100;
 ///
 /// | option | default |
 /// | --- | --- |
-/// | [`mean`](Self::mean) | a constant |
+/// | [`constant`](Self::constant) | true |
 /// | [`arma`](Self::arma), [`regressors`](Self::regressors), [`in_mean`](Self::in_mean) | none |
 /// | [`variance_regressors`](Self::variance_regressors) | none |
 /// | [`distribution`](Self::distribution) | normal |
@@ -53,7 +52,7 @@ pub struct Garch {
     garch_lags: usize,
     truncation: Option<usize>,
     variance_regressors: Option<Variables>,
-    mean: Mean,
+    constant: bool,
     ar_lags: usize,
     ma_lags: usize,
     regressors: Option<Variables>,
@@ -120,7 +119,7 @@ impl Garch {
             garch_lags,
             truncation: None,
             variance_regressors: None,
-            mean: Mean::default(),
+            constant: true,
             ar_lags: 0,
             ma_lags: 0,
             regressors: None,
@@ -130,9 +129,10 @@ impl Garch {
         }
     }
 
-    /// Sets whether the mean equation has an intercept.
-    pub fn mean(self, mean: Mean) -> Self {
-        Self { mean, ..self }
+    /// Sets whether the mean equation has an intercept, which is the mean of the series if the
+    /// equation has no other terms.
+    pub fn constant(self, constant: bool) -> Self {
+        Self { constant, ..self }
     }
 
     /// Adds lags of the series and of its errors to the mean equation. The first `ar_lags`
@@ -235,7 +235,7 @@ impl Garch {
     fn layout(&self) -> Result<Layout> {
         let width = |table: &Option<Variables>| table.as_ref().map_or(0, Variables::width);
         let layout = Layout {
-            intercept: self.mean == Mean::Constant,
+            intercept: self.constant,
             ar_lags: self.ar_lags,
             ma_lags: self.ma_lags,
             regressors: width(&self.regressors),

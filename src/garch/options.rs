@@ -29,22 +29,6 @@ pub enum Volatility {
     Figarch,
 }
 
-/// Whether the mean equation has an intercept.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
-#[cfg_attr(
-    feature = "serde",
-    derive(serde::Serialize, serde::Deserialize),
-    serde(rename_all = "snake_case")
-)]
-#[non_exhaustive]
-pub enum Mean {
-    /// No intercept.
-    Zero,
-    /// An intercept, which is the mean of the series if the equation has no other terms.
-    #[default]
-    Constant,
-}
-
 /// The measure of risk g(h) in the mean equation's term κ·g(h).
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[cfg_attr(

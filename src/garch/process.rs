@@ -109,7 +109,7 @@ impl GarchProcess {
     ///
     /// # Errors
     /// If a coefficient is not finite.
-    pub fn with_regressors(mut self, coefficients: &[f64]) -> Result<Self> {
+    pub fn with_coefficients(mut self, coefficients: &[f64]) -> Result<Self> {
         self.theta.splice(self.layout.slopes(), coefficients.to_vec());
         self.layout.regressors = coefficients.len();
         self.checked()
@@ -129,7 +129,7 @@ impl GarchProcess {
     ///
     /// # Errors
     /// If a coefficient is not finite or, except in EGARCH, is negative.
-    pub fn with_variance_regressors(mut self, coefficients: &[f64]) -> Result<Self> {
+    pub fn with_variance_coefficients(mut self, coefficients: &[f64]) -> Result<Self> {
         self.theta.splice(self.layout.variance_slopes(), coefficients.to_vec());
         self.layout.variance_regressors = coefficients.len();
         self.checked()
@@ -169,7 +169,7 @@ impl GarchProcess {
     }
 
     /// The coefficients of the mean equation's regressors.
-    pub fn regressors(&self) -> &[f64] {
+    pub fn coefficients(&self) -> &[f64] {
         &self.theta[self.layout.slopes()]
     }
 
@@ -220,7 +220,7 @@ impl GarchProcess {
     }
 
     /// The coefficients of the variance equation's regressors.
-    pub fn variance_regressors(&self) -> &[f64] {
+    pub fn variance_coefficients(&self) -> &[f64] {
         &self.theta[self.layout.variance_slopes()]
     }
 
@@ -298,7 +298,8 @@ stored!(GarchProcess, |process| {
     intercept: Option<f64> = process.layout.intercept.then(|| process.intercept()),
     ar: Vec<f64> = process.ar().to_vec(),
     ma: Vec<f64> = process.ma().to_vec(),
-    regressors: Vec<f64> = process.regressors().to_vec(),
+
+    coefficients: Vec<f64> = process.coefficients().to_vec(),
     in_mean: Option<(InMean, f64)> = process.in_mean().zip(process.kappa()),
     volatility: Volatility = process.volatility(),
     omega: f64 = process.omega(),
@@ -308,7 +309,7 @@ stored!(GarchProcess, |process| {
     d: Option<f64> = process.d(),
     delta: Option<f64> = process.delta(),
     truncation: Option<usize> = process.truncation(),
-    variance_regressors: Vec<f64> = process.variance_regressors().to_vec(),
+    variance_coefficients: Vec<f64> = process.variance_coefficients().to_vec(),
     innovations: Innovations = process.innovations,
     startup: Startup = process.startup,
 } => {
@@ -316,16 +317,16 @@ stored!(GarchProcess, |process| {
         intercept: intercept.is_some(),
         ar_lags: ar.len(),
         ma_lags: ma.len(),
-        regressors: regressors.len(),
+        regressors: coefficients.len(),
         in_mean: in_mean.map(|(form, _)| form),
-        variance_regressors: variance_regressors.len(),
+        variance_regressors: variance_coefficients.len(),
         truncation: truncation.unwrap_or(0),
         ..Layout::new(volatility, alpha.len(), gamma.len(), beta.len())
     };
     check::same_len("the number of values of d", layout.d().len(), d.as_slice().len())?;
     let kappa = in_mean.map(|(_, kappa)| kappa);
-    let mean = [intercept.as_slice(), &ar, &ma, &regressors, kappa.as_slice()].concat();
+    let mean = [intercept.as_slice(), &ar, &ma, &coefficients, kappa.as_slice()].concat();
     let parts =
-        [&mean, &[omega][..], &alpha, &gamma, d.as_slice(), &beta, delta.as_slice(), &variance_regressors];
+        [&mean, &[omega][..], &alpha, &gamma, d.as_slice(), &beta, delta.as_slice(), &variance_coefficients];
     GarchProcess::assemble(layout, &parts)?.with_innovations(innovations).with_startup(startup)
 });

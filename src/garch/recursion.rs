@@ -46,7 +46,7 @@ pub(super) struct MeanEquation<R> {
 
 impl<R: Real> MeanEquation<R> {
     /// The equation after the observations `lags`, whose errors count as zero.
-    pub fn new(layout: &Layout, theta: &[R], lags: &[f64]) -> Self {
+    pub(super) fn new(layout: &Layout, theta: &[R], lags: &[f64]) -> Self {
         let reach = layout.ar_lags.max(layout.ma_lags);
         let mut equation = Self {
             intercept: R::total(&theta[layout.mu()]),
@@ -64,13 +64,13 @@ impl<R: Real> MeanEquation<R> {
 
     /// The coming period's mean, without the in-mean term.
     #[inline(always)]
-    pub fn linear(&self, regressors: &[f64]) -> R {
+    pub(super) fn linear(&self, regressors: &[f64]) -> R {
         plus_regressors(self.intercept + self.pending[0], &self.slopes, regressors)
     }
 
     /// The coming period's mean.
     #[inline(always)]
-    pub fn predict(&self, variance: R, regressors: &[f64]) -> R {
+    pub(super) fn predict(&self, variance: R, regressors: &[f64]) -> R {
         let linear = self.linear(regressors);
         match self.in_mean {
             None => linear,
@@ -80,7 +80,7 @@ impl<R: Real> MeanEquation<R> {
     }
 
     #[inline(always)]
-    pub fn advance(&mut self, y: f64, error: R) {
+    pub(super) fn advance(&mut self, y: f64, error: R) {
         for lag in 0..self.ar.len() {
             self.pending[lag] = self.pending[lag + 1] + self.ar[lag] * y + self.ma[lag] * error;
         }
@@ -106,8 +106,8 @@ pub(super) fn figarch_weights<R: Real>(layout: &Layout, theta: &[R]) -> Vec<R> {
 /// linear, which is ln h in EGARCH, h^(δ/2) in APARCH and h itself otherwise.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Period<R> {
-    pub level: R,
-    pub variance: R,
+    pub(super) level: R,
+    pub(super) variance: R,
 }
 
 /// The conditional variance.
@@ -129,7 +129,7 @@ pub(super) struct VarianceEquation<R> {
 impl<R: Real> VarianceEquation<R> {
     /// The equation after a past in which every variance and squared error was `start`. With
     /// `fix_first`, the first period's variance is `start` as well.
-    pub fn new(layout: &Layout, theta: &[R], start: R, fix_first: bool) -> Self {
+    pub(super) fn new(layout: &Layout, theta: &[R], start: R, fix_first: bool) -> Self {
         let reach = layout.reach();
         let mut equation = Self {
             volatility: layout.volatility,
@@ -165,7 +165,7 @@ impl<R: Real> VarianceEquation<R> {
         equation
     }
 
-    pub fn period_of_variance(&self, variance: R) -> Period<R> {
+    pub(super) fn period_of_variance(&self, variance: R) -> Period<R> {
         let level = match self.volatility {
             Volatility::Egarch => variance.ln(),
             Volatility::Aparch => variance.pow(self.delta * 0.5),
@@ -175,7 +175,7 @@ impl<R: Real> VarianceEquation<R> {
     }
 
     #[inline(always)]
-    pub fn period_of_level(&self, level: R) -> Period<R> {
+    pub(super) fn period_of_level(&self, level: R) -> Period<R> {
         let variance = match self.volatility {
             Volatility::Egarch => level.exp(),
             Volatility::Aparch => level.pow(self.delta.recip() * 2.0),
@@ -186,7 +186,7 @@ impl<R: Real> VarianceEquation<R> {
 
     /// The part of the level `ahead` periods after the coming one that is already known.
     #[inline(always)]
-    pub fn known_level(&self, ahead: usize, regressors: &[f64]) -> R {
+    pub(super) fn known_level(&self, ahead: usize, regressors: &[f64]) -> R {
         match self.first {
             Some(level) if ahead == 0 => level,
             _ => {
@@ -198,13 +198,13 @@ impl<R: Real> VarianceEquation<R> {
 
     /// The coming period.
     #[inline(always)]
-    pub fn predict(&self, regressors: &[f64]) -> Period<R> {
+    pub(super) fn predict(&self, regressors: &[f64]) -> Period<R> {
         self.period_of_level(self.known_level(0, regressors))
     }
 
     /// Moves past `period`, whose error was `error`.
     #[inline(always)]
-    pub fn advance(&mut self, period: Period<R>, error: R) {
+    pub(super) fn advance(&mut self, period: Period<R>, error: R) {
         let Self { alpha, gamma, beta, pending, .. } = self;
         match self.volatility {
             Volatility::Figarch => {
@@ -241,7 +241,7 @@ impl<R: Real> VarianceEquation<R> {
     }
 
     /// The coefficients of lagged squared errors, which in FIGARCH are its weights.
-    pub fn arch_weights(&self) -> &[R] {
+    pub(super) fn arch_weights(&self) -> &[R] {
         &self.alpha
     }
 }
@@ -249,7 +249,7 @@ impl<R: Real> VarianceEquation<R> {
 impl VarianceEquation<f64> {
     /// Moves past a period whose error is not known, by its expected effect: lag i receives
     /// `drift[i] + carry[i] * level`.
-    pub fn advance_expected(&mut self, level: f64, drift: &[f64], carry: &[f64]) {
+    pub(super) fn advance_expected(&mut self, level: f64, drift: &[f64], carry: &[f64]) {
         self.pending.copy_within(1.., 0);
         for (sum, (drift, carry)) in self.pending.iter_mut().zip(drift.iter().zip(carry)) {
             *sum += drift + carry * level;

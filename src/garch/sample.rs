@@ -19,7 +19,7 @@ pub(super) struct Regressors {
 
 impl Regressors {
     /// From columns of one length.
-    pub fn new(columns: &[&[f64]]) -> Self {
+    pub(super) fn new(columns: &[&[f64]]) -> Self {
         let rows = columns.first().map_or(0, |column| column.len());
         let values = (0..rows).flat_map(|t| columns.iter().map(move |column| column[t]));
         Self { values: values.collect(), width: columns.len() }
@@ -27,7 +27,7 @@ impl Regressors {
 
     /// Takes `rows` periods of a model's regressors from the user: by name if `names` are all
     /// there, so that one column can serve both equations, and otherwise by position.
-    pub fn gather(given: Option<&Variables>, names: &[String], rows: usize) -> Result<Self> {
+    pub(super) fn gather(given: Option<&Variables>, names: &[String], rows: usize) -> Result<Self> {
         let Some(given) = given else {
             check::same_len("the number of regressors given", names.len(), 0)?;
             return Ok(Self::default());
@@ -45,7 +45,7 @@ impl Regressors {
     }
 
     /// Refuses a negative variance regressor where it could make a variance negative.
-    pub fn check_signs(&self, layout: &Layout) -> Result<()> {
+    pub(super) fn check_signs(&self, layout: &Layout) -> Result<()> {
         if layout.volatility == Volatility::Egarch {
             return Ok(());
         }
@@ -58,7 +58,7 @@ impl Regressors {
     }
 
     #[inline(always)]
-    pub fn row(&self, t: usize) -> &[f64] {
+    pub(super) fn row(&self, t: usize) -> &[f64] {
         &self.values[t * self.width..(t + 1) * self.width]
     }
 }
@@ -66,20 +66,20 @@ impl Regressors {
 /// The observations of a model. The first `ar_lags` serve only as lags.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Sample<'a> {
-    pub layout: &'a Layout,
-    pub y: &'a [f64],
-    pub regressors: &'a Regressors,
+    pub(super) layout: &'a Layout,
+    pub(super) y: &'a [f64],
+    pub(super) regressors: &'a Regressors,
 }
 
 impl Sample<'_> {
     /// The periods that have a residual.
-    pub fn periods(&self) -> std::ops::Range<usize> {
+    pub(super) fn periods(&self) -> std::ops::Range<usize> {
         self.layout.ar_lags..self.y.len()
     }
 
     /// Least squares on the intercept, the AR lags and the regressors: those coefficients, in that
     /// order, and the residuals.
-    pub fn least_squares(&self) -> Result<(Vec<f64>, Vec<f64>), Dependent> {
+    pub(super) fn least_squares(&self) -> Result<(Vec<f64>, Vec<f64>), Dependent> {
         let (constant, lags) = (self.layout.mu().end, self.layout.ar_lags);
         let mut residuals = self.y[lags..].to_vec();
         let width = constant + lags + self.layout.regressors;
@@ -101,7 +101,7 @@ impl Sample<'_> {
 
     /// The residuals of a mean equation that has no in-mean term.
     #[inline(always)]
-    pub fn residuals<R: Real>(&self, theta: &[R]) -> impl Iterator<Item = R> {
+    pub(super) fn residuals<R: Real>(&self, theta: &[R]) -> impl Iterator<Item = R> {
         let mut mean = MeanEquation::new(self.layout, theta, &self.y[..self.layout.ar_lags]);
         self.periods().map(move |t| {
             let error = R::constant(self.y[t]) - mean.linear(self.regressors.row(t));
@@ -111,7 +111,7 @@ impl Sample<'_> {
     }
 
     /// Both equations before the first residual.
-    pub fn equations<R: Real>(
+    pub(super) fn equations<R: Real>(
         &self,
         theta: &[R],
         start: Start,
@@ -134,13 +134,13 @@ impl Sample<'_> {
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) struct Start {
     /// `None` for the mean squared residual.
-    pub variance: Option<f64>,
-    pub fix_first: bool,
+    pub(super) variance: Option<f64>,
+    pub(super) fix_first: bool,
 }
 
 impl Start {
     /// `residuals` are those of least squares, which only a backcast reads.
-    pub fn new(startup: Startup, residuals: &[f64]) -> Self {
+    pub(super) fn new(startup: Startup, residuals: &[f64]) -> Self {
         let variance = match startup {
             Startup::Sample | Startup::SampleFirst => None,
             Startup::Fixed(variance) => Some(variance),

@@ -35,11 +35,11 @@ impl Affine {
 /// A sample in units in which its least-squares residuals and its regressors have mean square 1.
 #[derive(Debug)]
 pub(super) struct Scaled {
-    pub layout: Layout,
-    pub distribution: Distribution,
-    pub start: Start,
+    pub(super) layout: Layout,
+    pub(super) distribution: Distribution,
+    pub(super) start: Start,
     /// The parameters of the mean equation by least squares.
-    pub mean: Vec<f64>,
+    pub(super) mean: Vec<f64>,
     y: Vec<f64>,
     regressors: Regressors,
     series: Affine,
@@ -48,7 +48,7 @@ pub(super) struct Scaled {
 
 impl Scaled {
     /// `names` are those of the parameters, and `columns` the regressors of both equations.
-    pub fn new(
+    pub(super) fn new(
         layout: Layout,
         distribution: Distribution,
         startup: Startup,
@@ -103,27 +103,27 @@ impl Scaled {
         Ok(Self { layout, distribution, start, mean, y, regressors, series, columns: maps })
     }
 
-    pub fn sample(&self) -> Sample<'_> {
+    pub(super) fn sample(&self) -> Sample<'_> {
         Sample { layout: &self.layout, y: &self.y, regressors: &self.regressors }
     }
 
     /// The start-up in the units of the data.
-    pub fn natural_start(&self) -> Start {
+    pub(super) fn natural_start(&self) -> Start {
         Start { variance: self.start.variance.map(|v| v * self.series.unit.powi(2)), ..self.start }
     }
 
     /// The number of coordinates of the search.
-    pub fn len(&self) -> usize {
+    pub(super) fn len(&self) -> usize {
         self.layout.len() + self.distribution.names().len()
     }
 
     /// Whether the search runs in 1/ν, in which the likelihood stays curved as ν grows.
-    pub fn inverts_nu(&self) -> bool {
+    pub(super) fn inverts_nu(&self) -> bool {
         matches!(self.distribution, Distribution::StudentT | Distribution::SkewedT)
     }
 
     /// The parameters in the units of the data, at the point `x` of the search.
-    pub fn natural<R: Real>(&self, x: &[R]) -> Vec<R> {
+    pub(super) fn natural<R: Real>(&self, x: &[R]) -> Vec<R> {
         let layout = &self.layout;
         let Affine { centre, unit } = self.series;
         let one = R::constant(1.0);

@@ -11,8 +11,8 @@ use crate::{Error, Result};
 /// A period whose error is unknown is expected to add `drift[i] + carry[i] * level` at lag i + 1.
 #[derive(Debug, Clone)]
 pub(super) struct Expectation {
-    pub drift: Vec<f64>,
-    pub carry: Vec<f64>,
+    pub(super) drift: Vec<f64>,
+    pub(super) carry: Vec<f64>,
 }
 
 impl GarchProcess {

@@ -8,7 +8,7 @@ use super::dcc_estimate::SecondStage;
 use super::dcc_process::{MAX_SERIES, check_margin};
 use super::packed::pairs;
 use super::{DccFilter, DccProcess};
-use crate::garch::{Garch, Mean, outer_product};
+use crate::garch::{Garch, outer_product};
 use crate::numeric::{check, parallel};
 use crate::stored::Version;
 use crate::{Criteria, Estimates, Result, Variables, Warning};
@@ -41,16 +41,14 @@ const MAX_CONSTANT_SERIES: usize = 50;
     serde(deny_unknown_fields)
 )]
 #[must_use]
-#[doc(alias = "CCC")]
 pub struct Dcc {
     version: Version,
-    constant: bool,
     margins: Garch,
 }
 
 impl Default for Dcc {
     fn default() -> Self {
-        Self { version: Version, constant: false, margins: Garch::default().mean(Mean::Zero) }
+        Self { version: Version, margins: Garch::default().constant(false) }
     }
 }
 
@@ -58,12 +56,6 @@ impl Dcc {
     /// DCC(1,1) on GARCH(1,1) margins with a mean of zero.
     pub fn new() -> Self {
         Self::default()
-    }
-
-    /// Bollerslev's (1990) constant conditional correlations (CCC), for up to 50 series: the case
-    /// a = b = 0. The correlation is that of the standardized residuals.
-    pub fn constant() -> Self {
-        Self { constant: true, ..Self::default() }
     }
 
     /// Sets the model of every series, its mean included. It must have normal errors and no
@@ -79,16 +71,17 @@ impl Dcc {
     /// is not finite; a series is constant or a linear combination of others; or a margin is not
     /// normal, has regressors or cannot be fitted.
     pub fn fit(&self, data: impl Into<Variables>) -> Result<DccFit> {
-        self.estimate(&data.into())
+        self.estimate(&data.into(), false)
     }
 
-    fn estimate(&self, data: &Variables) -> Result<DccFit> {
+    /// With `constant`, a and b are held at zero.
+    fn estimate(&self, data: &Variables, constant: bool) -> Result<DccFit> {
         let (k, series) = (data.width(), data.names());
         check::count(
             "the number of series",
             k,
             2,
-            if self.constant { MAX_CONSTANT_SERIES } else { MAX_SERIES },
+            if constant { MAX_CONSTANT_SERIES } else { MAX_SERIES },
         )?;
         check_margin(self.margins.is_plain())?;
         check_sample(data, (2 * k).max(10))?;
@@ -117,11 +110,11 @@ impl Dcc {
         let z: Vec<&[f64]> = z.iter().map(Vec::as_slice).collect();
         let mut stage = SecondStage::new(&z, &influences);
         let own = ["a".to_owned(), "b".to_owned()];
-        let [a, b] = if self.constant { [0.0; 2] } else { stage.search(&own, &mut warnings)? };
+        let [a, b] = if constant { [0.0; 2] } else { stage.search(&own, &mut warnings)? };
         let process =
             DccProcess::new(filters.iter().map(|filter| filter.process().clone()).collect(), a, b)?;
         let filter = DccFilter::new(process, filters, series)?;
-        if self.constant {
+        if constant {
             let (correlations, influence) = stage.constant_influence();
             let below = pairs(k).into_iter().filter(|(i, j)| i != j);
             names.extend(below.map(|(i, j)| format!("rho[{},{}]", series[i], series[j])));
@@ -137,7 +130,46 @@ impl Dcc {
         }
         let covariance = outer_product(&DMatrix::from_vec(filter.nobs(), values.len(), terms));
         let estimates = Estimates::new(names, &values, Some(covariance));
-        Ok(DccFit { constant: self.constant, filter, estimates, parameters, warnings })
+        Ok(DccFit { constant, filter, estimates, parameters, warnings })
+    }
+}
+
+/// Bollerslev's (1990) constant conditional correlations, for up to 50 series: [`Dcc`] with
+/// a = b = 0. The correlation is that of the margins' standardized residuals.
+///
+/// ```
+/// use lagwise::garch::GarchProcess;
+/// use lagwise::multivariate_garch::{Ccc, DccProcess};
+/// use lagwise::nalgebra::dmatrix;
+///
+/// let margins = vec![GarchProcess::new(0.05, &[0.1], &[0.85])?; 2];
+/// let truth = DccProcess::constant(margins, dmatrix![1.0, 0.5; 0.5, 1.0])?;
+/// let fit = Ccc::new().fit(truth.simulate(3000, 1)?)?;
+/// assert!(fit.estimates().named("rho[y2,y1]")?.interval(0.99)?.contains(0.5));
+/// # Ok::<(), lagwise::Error>(())
+/// ```
+#[derive(Debug, Clone, Default, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(transparent))]
+#[must_use]
+pub struct Ccc(Dcc);
+
+impl Ccc {
+    /// CCC on GARCH(1,1) margins with a mean of zero.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Sets the model of every series, as in [`Dcc::margins`].
+    pub fn margins(self, margins: Garch) -> Self {
+        Self(self.0.margins(margins))
+    }
+
+    /// Fits the margins, in parallel, and then the correlations. Their covariance costs O(nk⁴).
+    ///
+    /// # Errors
+    /// As [`Dcc::fit`].
+    pub fn fit(&self, data: impl Into<Variables>) -> Result<DccFit> {
+        self.0.estimate(&data.into(), true)
     }
 }
 

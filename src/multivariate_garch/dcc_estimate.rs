@@ -32,7 +32,7 @@ pub(super) struct SecondStage<'a> {
 }
 
 impl<'a> SecondStage<'a> {
-    pub fn new(z: &'a [&'a [f64]], margins: &'a [Influence]) -> Self {
+    pub(super) fn new(z: &'a [&'a [f64]], margins: &'a [Influence]) -> Self {
         let mut region = Polytope::default();
         region.at_least([(0, 1.0)], 0.0);
         region.at_least([(1, 1.0)], 0.0);
@@ -41,7 +41,11 @@ impl<'a> SecondStage<'a> {
     }
 
     /// Maximises the likelihood in a and b.
-    pub fn search(&mut self, names: &[String], warnings: &mut Vec<Warning>) -> Result<[f64; 2]> {
+    pub(super) fn search(
+        &mut self,
+        names: &[String],
+        warnings: &mut Vec<Warning>,
+    ) -> Result<[f64; 2]> {
         let Self { likelihood, region, .. } = self;
         let constant = likelihood.evaluate(0.0, 0.0);
         let mut objective = |x: &[f64], gradient: &mut [f64], outer: Option<&mut DMatrix<f64>>| {
@@ -73,7 +77,7 @@ impl<'a> SecondStage<'a> {
     }
 
     /// Each period's influence on a and b: directly, through the margins, and through the target.
-    pub fn dynamic_influence(
+    pub(super) fn dynamic_influence(
         &mut self,
         weights: [f64; 2],
         path: &CovariancePath,
@@ -112,7 +116,7 @@ impl<'a> SecondStage<'a> {
     }
 
     /// The constant correlations below the diagonal, and each period's influence on them.
-    pub fn constant_influence(&self) -> (Vec<f64>, DMatrix<f64>) {
+    pub(super) fn constant_influence(&self) -> (Vec<f64>, DMatrix<f64>) {
         let (k, n, target) = (self.z.len(), self.z[0].len(), &self.likelihood.target);
         let correlation = packed::correlation(k, target);
         let (mut values, mut terms) = (Vec::new(), Vec::new());

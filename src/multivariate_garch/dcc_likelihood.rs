@@ -16,18 +16,18 @@ pub(super) struct Likelihood {
     z: Blocks,
     pairs: Vec<(usize, usize)>,
     /// The packed Q̄.
-    pub target: Vec<f64>,
+    pub(super) target: Vec<f64>,
     /// Each period's score in a and b at the last evaluation.
-    pub scores: DMatrix<f64>,
+    pub(super) scores: DMatrix<f64>,
 }
 
 /// The derivatives of the likelihood in its inputs.
 #[derive(Debug)]
 pub(super) struct Sensitivity {
     /// In each z, a row a period, with Q̄ moving as their second moment.
-    pub residuals: DMatrix<f64>,
+    pub(super) residuals: DMatrix<f64>,
     /// In the packed Q̄ alone.
-    pub target: Vec<f64>,
+    pub(super) target: Vec<f64>,
 }
 
 /// What a pass keeps of each block for the way back.
@@ -40,7 +40,7 @@ struct Trace {
 }
 
 impl Likelihood {
-    pub fn new(z: &[&[f64]]) -> Self {
+    pub(super) fn new(z: &[&[f64]]) -> Self {
         let scores = DMatrix::zeros(z[0].len(), 2);
         Self {
             z: Blocks::new(z),
@@ -51,13 +51,13 @@ impl Likelihood {
     }
 
     /// −½ Σ (ln det Rₜ + zₜ′Rₜ⁻¹zₜ), which is NaN unless every Rₜ is positive definite.
-    pub fn evaluate(&mut self, a: f64, b: f64) -> f64 {
+    pub(super) fn evaluate(&mut self, a: f64, b: f64) -> f64 {
         forward(self, a, b, None)
     }
 
     /// Evaluates, and finds the effect of every input by one pass backwards: Λₜ = ∂ℓₜ/∂Qₜ + b Λₜ₊₁
     /// is the whole effect of Qₜ.
-    pub fn sensitivity(&mut self, a: f64, b: f64) -> Sensitivity {
+    pub(super) fn sensitivity(&mut self, a: f64, b: f64) -> Sensitivity {
         let mut trace = Trace::default();
         forward(self, a, b, Some(&mut trace));
         let target = backward(self, a, b, &mut trace);

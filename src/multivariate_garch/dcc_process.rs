@@ -64,7 +64,7 @@ impl DccProcess {
                 margins[0].ar().len(),
                 margin.ar().len(),
             )?;
-            let regressors = margin.regressors().len() + margin.variance_regressors().len();
+            let regressors = margin.coefficients().len() + margin.variance_coefficients().len();
             check_margin(
                 margin.innovations().distribution() == Distribution::Normal && regressors == 0,
             )?;

@@ -16,12 +16,12 @@ pub(super) struct Root {
 }
 
 impl Root {
-    pub fn new(k: usize) -> Self {
+    pub(super) fn new(k: usize) -> Self {
         Self { k, lower: vec![0.0; size(k)], solved: vec![0.0; k] }
     }
 
     /// Factors the covariance of the period at `index`, or refuses it.
-    pub fn factor(&mut self, covariance: &[f64], index: usize) -> Result<()> {
+    pub(super) fn factor(&mut self, covariance: &[f64], index: usize) -> Result<()> {
         self.lower.copy_from_slice(covariance);
         let mut rest = &mut self.lower[..];
         for j in 0..self.k {
@@ -47,7 +47,7 @@ impl Root {
         Ok(())
     }
 
-    pub fn log_density(&mut self, u: &[f64]) -> f64 {
+    pub(super) fn log_density(&mut self, u: &[f64]) -> f64 {
         self.solved.copy_from_slice(u);
         let (mut total, mut product) = (self.k as f64 * TAU.ln(), 1.0);
         for j in 0..self.k {
@@ -63,7 +63,7 @@ impl Root {
         -0.5 * total
     }
 
-    pub fn draw(&self, random: &mut Random, u: &mut [f64]) {
+    pub(super) fn draw(&self, random: &mut Random, u: &mut [f64]) {
         u.fill(0.0);
         for j in 0..self.k {
             let z = random.normal();
@@ -78,13 +78,13 @@ impl Root {
 /// Several series in blocks of [`LANES`] consecutive periods, with zeros after the last period.
 #[derive(Debug, Clone)]
 pub(super) struct Blocks {
-    pub k: usize,
-    pub periods: usize,
+    pub(super) k: usize,
+    pub(super) periods: usize,
     values: Vec<Lanes>,
 }
 
 impl Blocks {
-    pub fn new(columns: &[&[f64]]) -> Self {
+    pub(super) fn new(columns: &[&[f64]]) -> Self {
         let (k, periods) = (columns.len(), columns[0].len());
         let mut values = vec![Lanes::ZERO; periods.div_ceil(LANES) * k];
         for (i, column) in columns.iter().enumerate() {
@@ -97,13 +97,13 @@ impl Blocks {
     }
 
     #[inline(always)]
-    pub fn count(&self) -> usize {
+    pub(super) fn count(&self) -> usize {
         self.periods.div_ceil(LANES)
     }
 
     /// Each series' values in one block, and how many periods the block holds.
     #[inline(always)]
-    pub fn block(&self, index: usize) -> (&[Lanes], usize) {
+    pub(super) fn block(&self, index: usize) -> (&[Lanes], usize) {
         (&self.values[index * self.k..][..self.k], (self.periods - index * LANES).min(LANES))
     }
 }
@@ -113,15 +113,15 @@ impl Blocks {
 pub(super) struct Gaussian {
     k: usize,
     /// Packed; −H⁻¹ after [`solve`](Self::solve).
-    pub matrix: Vec<Lanes>,
+    pub(super) matrix: Vec<Lanes>,
     /// H⁻¹u.
-    pub solved: Vec<Lanes>,
+    pub(super) solved: Vec<Lanes>,
     column: Vec<Lanes>,
 }
 
 impl Gaussian {
     #[inline(always)]
-    pub fn new(k: usize) -> Self {
+    pub(super) fn new(k: usize) -> Self {
         let zeros = |len| vec![Lanes::ZERO; len];
         Self { k, matrix: zeros(size(k)), solved: zeros(k), column: zeros(k) }
     }
@@ -129,7 +129,7 @@ impl Gaussian {
     /// Inverts by sweeping each pivot, and returns −½(ln det H + u′H⁻¹u), which is NaN unless H is
     /// positive definite.
     #[inline(always)]
-    pub fn solve(&mut self, u: &[Lanes]) -> Lanes {
+    pub(super) fn solve(&mut self, u: &[Lanes]) -> Lanes {
         let Self { k, matrix, solved, column } = self;
         let k = *k;
         let (mut total, mut product) = (Lanes::ZERO, Lanes::ONE);
@@ -169,7 +169,7 @@ impl Gaussian {
     /// The derivative of what [`solve`](Self::solve) returned in the packed element `index`, which
     /// is (i, j) and, off the diagonal, (j, i) as well.
     #[inline(always)]
-    pub fn slope(&self, index: usize, (i, j): (usize, usize)) -> Lanes {
+    pub(super) fn slope(&self, index: usize, (i, j): (usize, usize)) -> Lanes {
         (self.matrix[index] + self.solved[i] * self.solved[j]) * if i == j { 0.5 } else { 1.0 }
     }
 }

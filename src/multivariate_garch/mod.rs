@@ -3,7 +3,7 @@
 //! | model | specification | series | parameters for k series | suits |
 //! | --- | --- | --- | --- | --- |
 //! | DCC | [`Dcc::new`] | 100 | 3k + 2, and the target | portfolios; correlations that move |
-//! | CCC | [`Dcc::constant`] | 50 | 3k + k(k − 1)/2 | correlations that do not |
+//! | CCC | [`Ccc::new`] | 50 | 3k + k(k − 1)/2 | correlations that do not |
 //! | scalar BEKK | [`Bekk::scalar`] | 12 | m + 2, with m = k(k + 1)/2 | one speed for every covariance |
 //! | diagonal BEKK | [`Bekk::diagonal`] | 12 | m + 2k | a speed for each series |
 //! | diagonal VEC | [`Vech::diagonal`] | 8 | 3m | a speed for each covariance |
@@ -19,7 +19,7 @@
 //! and CCC also take [margins](Dcc::margins) with a mean equation.
 //!
 //! ```
-//! use lagwise::multivariate_garch::{Dcc, VechProcess};
+//! use lagwise::multivariate_garch::{Ccc, Dcc, VechProcess};
 //! use lagwise::nalgebra::{DMatrix, dmatrix};
 //!
 //! let unit = DMatrix::identity(2, 2);
@@ -28,7 +28,7 @@
 //!
 //! let fit = Dcc::new().fit(&returns)?;
 //! println!("{fit}");
-//! assert!(fit.criteria().bic() < Dcc::constant().fit(&returns)?.criteria().bic());
+//! assert!(fit.criteria().bic() < Ccc::new().fit(&returns)?.criteria().bic());
 //! let risk = fit.forecast(10)?.portfolio_variances(&[0.5, 0.5])?;
 //! assert_eq!(risk.len(), 10);
 //! # Ok::<(), lagwise::Error>(())
@@ -48,7 +48,7 @@ mod vech_estimate;
 mod vech_likelihood;
 mod vech_process;
 
-pub use dcc::{Dcc, DccFit};
+pub use dcc::{Ccc, Dcc, DccFit};
 pub use dcc_process::{DccFilter, DccProcess};
 pub use path::CovariancePath;
 pub use vech::{Bekk, Vech, VechFit};

@@ -43,7 +43,7 @@ fn on_vech<R: Real>(k: usize, weight: impl Fn(usize, usize, usize, usize) -> R) 
 
 impl Structure {
     /// The most series that it is estimated for.
-    pub fn max_series(self) -> usize {
+    pub(super) fn max_series(self) -> usize {
         match self {
             Self::Vech => 3,
             Self::Bekk => 6,
@@ -52,7 +52,7 @@ impl Structure {
         }
     }
 
-    pub fn form(self) -> VechForm {
+    pub(super) fn form(self) -> VechForm {
         match self {
             Self::Vech => VechForm::Full,
             Self::DiagonalVech => VechForm::Diagonal,
@@ -73,7 +73,7 @@ impl Structure {
     }
 
     /// The natural parameters of the matrix A or B.
-    pub fn entries(self, matrix: &DMatrix<f64>) -> Vec<f64> {
+    pub(super) fn entries(self, matrix: &DMatrix<f64>) -> Vec<f64> {
         match self {
             Self::Vech => matrix.transpose().as_slice().to_vec(),
             Self::DiagonalVech => pack(matrix),
@@ -82,7 +82,7 @@ impl Structure {
     }
 
     /// The inverse of [`entries`](Self::entries).
-    pub fn matrix(self, k: usize, entries: &[f64]) -> DMatrix<f64> {
+    pub(super) fn matrix(self, k: usize, entries: &[f64]) -> DMatrix<f64> {
         match self {
             Self::Vech => DMatrix::from_row_slice(size(k), size(k), entries),
             Self::DiagonalVech => unpack(k, entries),
@@ -94,7 +94,7 @@ impl Structure {
     }
 
     /// The natural parameters' names, such as `a[dax,ftse]`, or `a[dax*dax,ftse*dax]` in a full VEC.
-    pub fn names(self, series: &[String]) -> Vec<String> {
+    pub(super) fn names(self, series: &[String]) -> Vec<String> {
         let k = series.len();
         let products = pairs(k).into_iter().map(|(i, j)| format!("{}*{}", series[i], series[j]));
         let labels: Vec<String> =
@@ -111,7 +111,7 @@ impl Structure {
     }
 
     /// What each natural parameter is multiplied by when the series are multiplied by `units`.
-    pub fn factors(self, units: &[f64]) -> Vec<f64> {
+    pub(super) fn factors(self, units: &[f64]) -> Vec<f64> {
         let products: Vec<f64> =
             pairs(units.len()).into_iter().map(|(i, j)| units[i] * units[j]).collect();
         let factor = |(i, j): (usize, usize)| match self {
@@ -128,7 +128,7 @@ impl Structure {
     ///
     /// For a full VEC that is the Choi matrix of the map from X to A vech X. It is positive
     /// semi-definite just when the map is a sum of BEKK terms.
-    pub fn factored_side(self, k: usize) -> Option<usize> {
+    pub(super) fn factored_side(self, k: usize) -> Option<usize> {
         match self {
             Self::Vech => Some(k * k),
             Self::DiagonalVech => Some(k),
@@ -137,7 +137,7 @@ impl Structure {
     }
 
     /// From the free parameters to the natural ones.
-    pub fn natural<R: Real>(self, k: usize, free: &[R]) -> Vec<R> {
+    pub(super) fn natural<R: Real>(self, k: usize, free: &[R]) -> Vec<R> {
         let [intercept, a, b] = parts(k, free);
         let mut natural = gram(k, intercept);
         (0..k).map(|i| position(k, i, i)).for_each(|e| natural[e] = natural[e] + RIDGE);
@@ -155,7 +155,7 @@ impl Structure {
     }
 
     /// From the natural parameters to the coefficients.
-    pub fn coefficients<R: Real>(self, k: usize, natural: &[R]) -> Vec<R> {
+    pub(super) fn coefficients<R: Real>(self, k: usize, natural: &[R]) -> Vec<R> {
         let [intercept, a, b] = parts(k, natural);
         let mut coefficients = intercept.to_vec();
         for part in [a, b] {

@@ -29,20 +29,20 @@ pub(super) struct Problem {
 
 /// The natural parameters for those series, their covariance, and what is amiss.
 pub(super) struct Estimation {
-    pub values: Vec<f64>,
-    pub covariance: Option<DMatrix<f64>>,
-    pub warnings: Vec<Warning>,
+    pub(super) values: Vec<f64>,
+    pub(super) covariance: Option<DMatrix<f64>>,
+    pub(super) warnings: Vec<Warning>,
 }
 
 impl Problem {
-    pub fn new(columns: &[&[f64]]) -> Result<Self> {
+    pub(super) fn new(columns: &[&[f64]]) -> Result<Self> {
         let likelihood = Likelihood::new(columns);
         let moment = Cholesky::new(&likelihood.moment())
             .ok_or_else(|| Error::not_positive_definite("the second moment of the data"))?;
         Ok(Self { k: columns.len(), periods: columns[0].len(), likelihood, moment })
     }
 
-    pub fn estimate(&mut self, structure: Structure) -> Result<Estimation> {
+    pub(super) fn estimate(&mut self, structure: Structure) -> Result<Estimation> {
         let k = self.k;
         let optimum = self.search(structure)?;
         let mut values = structure.natural(k, &optimum.x);

@@ -34,7 +34,7 @@ fn add_product(matrix: &[f64], x: &[f64], y: &mut [f64]) {
 }
 
 impl Recursion {
-    pub fn new(k: usize, coefficients: Vec<f64>) -> Self {
+    pub(super) fn new(k: usize, coefficients: Vec<f64>) -> Self {
         Self { k, coefficients }
     }
 
@@ -45,14 +45,14 @@ impl Recursion {
     }
 
     /// A + B.
-    pub fn transition(&self) -> DMatrix<f64> {
+    pub(super) fn transition(&self) -> DMatrix<f64> {
         let [c, a, b] = parts(self.k, &self.coefficients);
         let mut sum = DMatrix::zeros(c.len(), c.len());
         (0..a.len()).for_each(|index| sum[self.place(index)] = a[index] + b[index]);
         sum
     }
 
-    pub fn stepper(&self) -> Stepper<'_> {
+    pub(super) fn stepper(&self) -> Stepper<'_> {
         let zeros = vec![0.0; size(self.k)];
         Stepper {
             parts: parts(self.k, &self.coefficients),
@@ -74,14 +74,14 @@ pub(super) struct Stepper<'a> {
 
 impl Stepper<'_> {
     /// Past a period in which the series were `u`.
-    pub fn observe(&mut self, covariance: &mut [f64], u: &[f64]) {
+    pub(super) fn observe(&mut self, covariance: &mut [f64], u: &[f64]) {
         self.shock.iter_mut().zip(&self.pairs).for_each(|(shock, &(i, j))| *shock = u[i] * u[j]);
         step(self.parts, &self.shock, covariance, &mut self.next);
         covariance.copy_from_slice(&self.next);
     }
 
     /// Past a period that has not been seen.
-    pub fn expect(&mut self, covariance: &mut [f64]) {
+    pub(super) fn expect(&mut self, covariance: &mut [f64]) {
         step(self.parts, covariance, covariance, &mut self.next);
         covariance.copy_from_slice(&self.next);
     }
@@ -106,7 +106,7 @@ pub(super) struct Likelihood {
 }
 
 impl Likelihood {
-    pub fn new(columns: &[&[f64]]) -> Self {
+    pub(super) fn new(columns: &[&[f64]]) -> Self {
         let (blocks, pairs) = (Blocks::new(columns), pairs(columns.len()));
         let period = |t: usize| pairs.iter().map(move |&(i, j)| columns[i][t] * columns[j][t]);
         let shocks: Vec<f64> = (0..blocks.periods).flat_map(period).collect();
@@ -116,23 +116,23 @@ impl Likelihood {
     }
 
     /// The sample's second moment.
-    pub fn moment(&self) -> DMatrix<f64> {
+    pub(super) fn moment(&self) -> DMatrix<f64> {
         packed::unpack(self.blocks.k, &self.covariances)
     }
 
     /// The log-likelihood, which is NaN unless every covariance is positive definite.
-    pub fn evaluate(&mut self, recursion: &Recursion) -> f64 {
+    pub(super) fn evaluate(&mut self, recursion: &Recursion) -> f64 {
         forward(self, recursion) - 0.5 * (self.blocks.periods * self.blocks.k) as f64 * TAU.ln()
     }
 
     /// The gradient in the coefficients at the last evaluation, by one pass backwards.
-    pub fn gradient(&self, recursion: &Recursion) -> Vec<f64> {
+    pub(super) fn gradient(&self, recursion: &Recursion) -> Vec<f64> {
         backward(self, recursion)
     }
 
     /// Each period's score at the last evaluation, in the parameters in which the coefficients
     /// have this `jacobian`. If asked, adds the expected information ½ Σ tr(H⁻¹ ∂H H⁻¹ ∂H).
-    pub fn scores(
+    pub(super) fn scores(
         &self,
         recursion: &Recursion,
         jacobian: &DMatrix<f64>,

@@ -82,13 +82,13 @@ impl Real for f64 {
 /// A value with its derivatives in [`LANES`] variables.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) struct Dual {
-    pub value: f64,
-    pub slope: Lanes,
+    pub(crate) value: f64,
+    pub(crate) slope: Lanes,
 }
 
 impl Dual {
     /// The point `x`, differentiated in the [`LANES`] variables from `first` on.
-    pub fn variables(x: &[f64], first: usize) -> Vec<Self> {
+    pub(crate) fn variables(x: &[f64], first: usize) -> Vec<Self> {
         let mut point: Vec<Self> = x.iter().map(|&value| Self::constant(value)).collect();
         for (lane, variable) in point.iter_mut().skip(first).take(LANES).enumerate() {
             variable.slope.0[lane] = 1.0;

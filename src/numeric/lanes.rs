@@ -11,19 +11,19 @@ pub(crate) const LANES: usize = 8;
 /// [`LANES`] values with element-wise arithmetic.
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[repr(align(64))]
-pub(crate) struct Lanes(pub [f64; LANES]);
+pub(crate) struct Lanes(pub(crate) [f64; LANES]);
 
 impl Lanes {
-    pub const ZERO: Self = Self::splat(0.0);
-    pub const ONE: Self = Self::splat(1.0);
+    pub(crate) const ZERO: Self = Self::splat(0.0);
+    pub(crate) const ONE: Self = Self::splat(1.0);
 
     #[inline(always)]
-    pub const fn splat(value: f64) -> Self {
+    pub(crate) const fn splat(value: f64) -> Self {
         Self([value; LANES])
     }
 
     #[inline(always)]
-    pub fn map(mut self, f: impl Fn(f64) -> f64) -> Self {
+    pub(crate) fn map(mut self, f: impl Fn(f64) -> f64) -> Self {
         for value in &mut self.0 {
             *value = f(*value);
         }
@@ -31,7 +31,7 @@ impl Lanes {
     }
 
     #[inline(always)]
-    pub fn zip(mut self, other: Self, f: impl Fn(f64, f64) -> f64) -> Self {
+    pub(crate) fn zip(mut self, other: Self, f: impl Fn(f64, f64) -> f64) -> Self {
         for lane in 0..LANES {
             self.0[lane] = f(self.0[lane], other.0[lane]);
         }
@@ -39,7 +39,7 @@ impl Lanes {
     }
 
     #[inline(always)]
-    pub fn sum(self) -> f64 {
+    pub(crate) fn sum(self) -> f64 {
         self.0.iter().sum()
     }
 }

@@ -1,5 +1,5 @@
 use lagwise::garch::{
-    Distribution, Garch, GarchFilter, GarchProcess, InMean, Innovations, Mean, Startup, Volatility,
+    Distribution, Garch, GarchFilter, GarchProcess, InMean, Innovations, Startup, Volatility,
 };
 use serde::Deserialize;
 
@@ -13,7 +13,7 @@ struct Options {
     /// The lengths of alpha (or phi), gamma and beta.
     lags: [usize; 3],
     ar_lags: usize,
-    mean: Mean,
+    constant: bool,
     in_mean: Option<InMean>,
     distribution: Distribution,
     startup: Startup,
@@ -45,7 +45,7 @@ impl Options {
                 case.get("garch_lags"),
             ],
             ar_lags: case.optional("ar_lags").unwrap_or(0),
-            mean: case.choice("mean", &[("constant", Mean::Constant), ("zero", Mean::Zero)]),
+            constant: case.choice("mean", &[("constant", true), ("zero", false)]),
             in_mean: case.optional::<String>("in_mean").map(|_| case.choice("in_mean", &forms)),
             distribution: case.choice("distribution", &distributions),
             startup: case
@@ -96,7 +96,7 @@ fn fixed(case: &Case) -> lagwise::Result<Outputs> {
             GarchProcess::figarch(p.omega, p.phi.iter().sum(), p.d, p.beta.iter().sum(), truncation)
         }
     }?;
-    if options.mean == Mean::Constant {
+    if options.constant {
         process = process.with_intercept(p.mu)?;
     }
     if let Some(form) = options.in_mean {
@@ -131,7 +131,7 @@ fn fit(case: &Case) -> lagwise::Result<Outputs> {
     if let Some(form) = options.in_mean {
         model = model.in_mean(form);
     }
-    let model = model.mean(options.mean).arma(options.ar_lags, 0);
+    let model = model.constant(options.constant).arma(options.ar_lags, 0);
     let fit =
         model.distribution(options.distribution).startup(options.startup).fit(case.series())?;
     let process = fit.process();

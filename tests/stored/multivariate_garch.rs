@@ -1,5 +1,5 @@
 use lagwise::garch::GarchProcess;
-use lagwise::multivariate_garch::{Bekk, Dcc, DccProcess, Vech, VechProcess};
+use lagwise::multivariate_garch::{Bekk, Ccc, Dcc, DccProcess, Vech, VechProcess};
 use lagwise::nalgebra::dmatrix;
 
 use crate::{loads, refuses};
@@ -8,13 +8,12 @@ use crate::{loads, refuses};
 fn specifications() {
     loads(&Bekk::scalar(), r#"{"version":1,"matrices":"scalar"}"#);
     loads(&Vech::diagonal(), r#"{"version":1,"diagonal":true}"#);
-    loads(
-        &Dcc::constant(),
-        r#"{"version":1,"constant":true,"margins":{"version":1,"volatility":"garch","arch_lags":1,
-            "asymmetric_lags":0,"garch_lags":1,"truncation":null,"variance_regressors":null,
-            "mean":"zero","ar_lags":0,"ma_lags":0,"regressors":null,"in_mean":null,
-            "distribution":"normal","startup":"backcast"}}"#,
-    );
+    let correlations = r#"{"version":1,"margins":{"version":1,"volatility":"garch","arch_lags":1,
+        "asymmetric_lags":0,"garch_lags":1,"truncation":null,"variance_regressors":null,
+        "constant":false,"ar_lags":0,"ma_lags":0,"regressors":null,"in_mean":null,
+        "distribution":"normal","startup":"backcast"}}"#;
+    loads(&Dcc::new(), correlations);
+    loads(&Ccc::new(), correlations);
 }
 
 #[test]
@@ -25,9 +24,9 @@ fn processes() -> lagwise::Result<()> {
     loads(&VechProcess::bekk(dmatrix![0.1, 0.04; 0.04, 0.2], a, b)?, bekk);
     refuses::<VechProcess>(&bekk.replace("0.04", "0.4"), "not positive definite");
 
-    let margin = r#"{"version":1,"intercept":null,"ar":[],"ma":[],"regressors":[],"in_mean":null,
+    let margin = r#"{"version":1,"intercept":null,"ar":[],"ma":[],"coefficients":[],"in_mean":null,
         "volatility":"garch","omega":0.1,"alpha":[0.1],"gamma":[],"beta":[0.8],"d":null,"delta":null,
-        "truncation":null,"variance_regressors":[],
+        "truncation":null,"variance_coefficients":[],
         "innovations":{"version":1,"distribution":"normal","shape":[]},"startup":"backcast"}"#;
     let dcc = format!(
         r#"{{"version":1,"margins":[{margin},{margin}],"a":0.05,"b":0.9,"target":[[1.0,0.5],[0.5,1.0]]}}"#

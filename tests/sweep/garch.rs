@@ -1,7 +1,5 @@
 use lagwise::Bootstrap;
-use lagwise::garch::{
-    Distribution, Garch, GarchFit, GarchProcess, InMean, Innovations, Mean, Startup,
-};
+use lagwise::garch::{Distribution, Garch, GarchFit, GarchProcess, InMean, Innovations, Startup};
 use lagwise::nalgebra::DMatrix;
 
 use crate::harness::{Sweep, refuses_absurd, refuses_non_finite};
@@ -52,7 +50,7 @@ fn fits() {
         };
         sweep.run(call, |(.., fit)| unit_free(fit));
     }
-    sweep.without_mean().run(|y| Garch::new(1, 1).mean(Mean::Zero).fit(y), unit_free);
+    sweep.without_mean().run(|y| Garch::new(1, 1).constant(false).fit(y), unit_free);
 }
 
 #[test]
@@ -80,7 +78,7 @@ fn filters() {
     sweep.run(|y| lagged.filter(y), |_| Vec::new());
     refuses_non_finite(|y| base.clone().append(&[y]));
     refuses_non_finite(|z| process().simulate_from(&[z]));
-    refuses_non_finite(|x| process().with_regressors(&[1.0])?.simulate_with(&vec![x], 1));
+    refuses_non_finite(|x| process().with_coefficients(&[1.0])?.simulate_with(&vec![x], 1));
 }
 
 #[test]

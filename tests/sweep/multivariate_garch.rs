@@ -1,5 +1,7 @@
 use lagwise::garch::{Garch, GarchProcess};
-use lagwise::multivariate_garch::{Bekk, CovariancePath, Dcc, DccProcess, Vech, VechProcess};
+use lagwise::multivariate_garch::{
+    Bekk, Ccc, CovariancePath, Dcc, DccFit, DccProcess, Vech, VechProcess,
+};
 use lagwise::nalgebra::{DMatrix, dmatrix};
 
 use crate::harness::{Sweep, refuses_absurd, refuses_non_finite};
@@ -17,7 +19,7 @@ fn dcc(a: f64) -> lagwise::Result<DccProcess> {
 }
 
 fn returns() -> DMatrix<f64> {
-    bekk(0.45).and_then(|process| process.simulate(300, 1)).unwrap().matrix().clone()
+    bekk(0.45).and_then(|process| process.simulate(160, 1)).unwrap().matrix().clone()
 }
 
 fn correlations<T>((_, forecast): &(T, CovariancePath)) -> Vec<f64> {
@@ -43,15 +45,13 @@ fn vec_and_bekk() {
 
 #[test]
 fn conditional_correlations() {
-    let run = |sweep: &Sweep, model: Dcc| {
-        sweep.run_matrix(
-            |data| model.fit(data).and_then(|fit| Ok((fit.clone(), fit.forecast(2)?))),
-            correlations,
-        );
-    };
+    let forecast = |fit: DccFit| Ok((fit.clone(), fit.forecast(2)?));
     let sweep = Sweep::matrix(returns()).tolerance(1e-5);
-    run(&sweep, Dcc::new().margins(Garch::new(1, 1)));
-    run(&sweep.without_mean(), Dcc::constant());
+    sweep.run_matrix(
+        |data| Dcc::new().margins(Garch::new(1, 1)).fit(data).and_then(forecast),
+        correlations,
+    );
+    sweep.without_mean().run_matrix(|data| Ccc::new().fit(data).and_then(forecast), correlations);
 }
 
 #[test]
