@@ -73,48 +73,70 @@ fn tallest_tile() -> usize {
 vectorized! {
     /// Adds to `HEIGHT` rows of X′X from row and column `first`.
     fn add_rows<const HEIGHT: usize>(columns: &[&[f64]], first: usize, sums: &mut [f64]) {
-        let size = columns.len();
-        let left: [&[f64]; HEIGHT] = std::array::from_fn(|a| columns[first + a]);
+        let (size, groups) = (columns.len(), columns[0].len() / LANES);
         for start in (first..size).step_by(WIDTH) {
-            // The last tile repeats the last column.
-            let right: [&[f64]; WIDTH] = std::array::from_fn(|b| columns[(start + b).min(size - 1)]);
-            let lanes = tile::<FMA, HEIGHT>(left, right);
-            let tiled = left[0].len() - left[0].len() % LANES;
+            let lanes = tile::<FMA, HEIGHT>(columns, first, start, groups);
             for a in 0..HEIGHT {
                 for b in 0..WIDTH.min(size - start) {
                     let [s0, s1, s2, s3, s4, s5, s6, s7] = lanes[a][b];
-                    let sum = ((s0 + s4) + (s2 + s6)) + ((s1 + s5) + (s3 + s7));
-                    let rest = left[a][tiled..].iter().zip(&right[b][tiled..]);
-                    sums[(first + a) * size + start + b] +=
-                        rest.fold(sum, |sum, (&x, &y)| mul_add::<FMA>(x, y, sum));
+                    let mut sum = ((s0 + s4) + (s2 + s6)) + ((s1 + s5) + (s3 + s7));
+                    let (left, right) = (columns[first + a], columns[start + b]);
+                    for t in groups * LANES..left.len() {
+                        sum = mul_add::<FMA>(left[t], right[t], sum);
+                    }
+                    sums[(first + a) * size + start + b] += sum;
                 }
             }
         }
     }
 }
 
-/// The sums of every left column times every right one over whole groups of rows, a sum a lane.
+/// `COUNT` columns from `first` in groups of rows. Past the last column it repeats that one.
+#[inline(always)]
+fn grouped<'a, const COUNT: usize>(
+    columns: &[&'a [f64]],
+    first: usize,
+    groups: usize,
+) -> [&'a [[f64; LANES]]; COUNT] {
+    // A plain loop, so that the compiler sees the lengths and drops the kernel's bounds checks.
+    let mut chosen: [&[[f64; LANES]]; COUNT] = [&[]; COUNT];
+    for j in 0..COUNT {
+        chosen[j] = &columns[(first + j).min(columns.len() - 1)].as_chunks().0[..groups];
+    }
+    chosen
+}
+
+/// The products of the columns from `left` with those from `right` over whole groups of rows, as a
+/// sum for each lane.
 #[inline(always)]
 fn tile<const FMA: bool, const HEIGHT: usize>(
-    left: [&[f64]; HEIGHT],
-    right: [&[f64]; WIDTH],
+    columns: &[&[f64]],
+    left: usize,
+    right: usize,
+    groups: usize,
 ) -> [[[f64; LANES]; WIDTH]; HEIGHT] {
-    let groups = left[0].len() / LANES;
-    let left: [&[[f64; LANES]]; HEIGHT] = std::array::from_fn(|a| &left[a].as_chunks().0[..groups]);
-    let right: [&[[f64; LANES]]; WIDTH] =
-        std::array::from_fn(|b| &right[b].as_chunks().0[..groups]);
+    let left = grouped::<HEIGHT>(columns, left, groups);
+    let right = grouped::<WIDTH>(columns, right, groups);
     let mut sums = [[[0.0; LANES]; WIDTH]; HEIGHT];
     for group in 0..groups {
+        let y = [right[0][group], right[1][group], right[2][group], right[3][group]];
         for a in 0..HEIGHT {
+            let x = left[a][group];
             for b in 0..WIDTH {
-                let (x, y) = (&left[a][group], &right[b][group]);
                 for lane in 0..LANES {
-                    sums[a][b][lane] = mul_add::<FMA>(x[lane], y[lane], sums[a][b][lane]);
+                    sums[a][b][lane] = mul_add::<FMA>(x[lane], y[b][lane], sums[a][b][lane]);
                 }
             }
         }
     }
-    sums
+    // The caller indexes its copy at run time. Were that `sums`, each step would store to memory.
+    let mut copy = [[[0.0; LANES]; WIDTH]; HEIGHT];
+    for a in 0..HEIGHT {
+        for b in 0..WIDTH {
+            copy[a][b] = sums[a][b];
+        }
+    }
+    copy
 }
 
 #[cfg(test)]

@@ -3,7 +3,8 @@
 use nalgebra::DMatrix;
 
 use super::cholesky::Cholesky;
-use super::{gram, least_squares, vector};
+use super::cross_products::shifted_gram;
+use super::least_squares;
 use crate::{Error, Result};
 
 /// Below this 1 − R² among the columns, the normal equations lose too many digits and QR takes over.
@@ -28,31 +29,13 @@ impl LagRegression {
     pub(crate) fn new(y: &[f64], max_lags: usize, fixed: &[&[f64]]) -> Result<Self> {
         let (k, rows) = (fixed.len(), y.len() - max_lags);
         let size = k + max_lags + 1;
-        let place = |lag: usize| if lag == 0 { size - 1 } else { k + lag - 1 };
+        let lagged = (1..=max_lags).chain([0]).map(|lag| &y[max_lags - lag..][..rows]);
+        let columns: Vec<&[f64]> = fixed.iter().map(|x| &x[max_lags..]).chain(lagged).collect();
+        let later = |j| (k..size - 1).contains(&j).then(|| if j == k { size - 1 } else { j - 1 });
+        let products = shifted_gram(&columns, &(0..size).map(later).collect::<Vec<_>>());
 
-        let mut products = DMatrix::zeros(size, size);
-        let mut set = |i, j, value| {
-            products[(i, j)] = value;
-            products[(j, i)] = value;
-        };
-        let own = gram::lagged_gram(&[y], max_lags);
-        for i in 0..=max_lags {
-            (0..=i).for_each(|j| set(place(i), place(j), own[(i, j)]));
-        }
-        for (i, x) in fixed.iter().enumerate() {
-            (0..=i).for_each(|j| set(i, j, vector::dot(&x[max_lags..], &fixed[j][max_lags..])));
-            let mut sums = vec![0.0; max_lags + 1];
-            gram::add_lagged_cross(x, y, max_lags, &mut sums);
-            sums.iter().enumerate().for_each(|(lag, &sum)| set(i, place(lag), sum));
-        }
-
-        let factor = Cholesky::with_tolerance(&products, WELL_CONDITIONED).unwrap_or_else(|| {
-            least_squares::streamed_factor(rows, size, &|row, column| match column {
-                j if j < k => fixed[j][max_lags + row],
-                j if j == size - 1 => y[max_lags + row],
-                j => y[max_lags + row - (j - k + 1)],
-            })
-        });
+        let factor = Cholesky::with_tolerance(&products, WELL_CONDITIONED)
+            .unwrap_or_else(|| least_squares::streamed_factor(rows, size, &|t, j| columns[j][t]));
         least_squares::check_rank(&factor, size - 1).map_err(|_| {
             Error::degenerate("the series is an exact line or cycle, so its lags are collinear")
         })?;
@@ -105,7 +88,7 @@ mod tests {
             assert_relative_eq!(&nested.coefficients(2)[..], &plain[..], max_relative = 1e-7);
             assert_relative_eq!(
                 nested.rss(2),
-                vector::sum_squares(&residuals),
+                crate::numeric::vector::sum_squares(&residuals),
                 max_relative = 1e-9
             );
         }

@@ -12,7 +12,6 @@ pub(crate) mod dual;
 pub(crate) mod eigen;
 pub(crate) mod exp;
 pub(crate) mod fft;
-pub(crate) mod gram;
 pub(crate) mod kalman;
 pub(crate) mod lag_regression;
 pub(crate) mod lanes;

@@ -32,6 +32,16 @@ impl Random {
         self.0.random_range(0..len)
     }
 
+    /// Many draws from 0 … `len` − 1. They skip the rejection step of [`Random::index`], which
+    /// corrects probabilities by no more than 2⁻⁶⁴.
+    pub(crate) fn fill_indices(&mut self, len: usize, indices: &mut [usize]) {
+        let mut generator = self.0.clone();
+        for index in indices {
+            *index = ((u128::from(generator.random::<u64>()) * len as u128) >> 64) as usize;
+        }
+        self.0 = generator;
+    }
+
     #[inline]
     pub(crate) fn normal(&mut self) -> f64 {
         StandardNormal.sample(&mut self.0)
