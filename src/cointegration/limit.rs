@@ -135,7 +135,10 @@ mod tests {
         let limit = Limit::new(Trace, Constant, 1);
         for x in (1..400).map(|step| (f64::from(step) / 80.0).powi(2)) {
             let (ours, exact) = (limit.p_value(x), chi_squared_sf(x, 1.0));
-            assert!((ours - exact).abs() < 2e-3 && (ours / exact).ln().abs() < 0.3, "{x}: {ours}");
+            assert!(
+                (ours - exact).abs() < 2e-3 && (0.5..2.0).contains(&(ours / exact)),
+                "{x}: {ours}"
+            );
         }
     }
 

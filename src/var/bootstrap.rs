@@ -91,11 +91,11 @@ impl VarModel<'_> {
 struct Sampler<'a> {
     estimator: &'a dyn Estimator,
     fitted: Batch,
-    /// The data, less `centre`.
-    data: DMatrix<f64>,
+    /// What every sample has in common, for the data less `centre`: the first p values, and then
+    /// the part of each value that is due neither to the lags nor to the innovation.
+    fixed: DMatrix<f64>,
     /// The means, where an intercept absorbs them, and otherwise zeros.
     centre: Vec<f64>,
-    residuals: DMatrix<f64>,
     /// The residuals to draw from: centred, and scaled to the fitted covariance's divisor.
     pool: DMatrix<f64>,
     /// Orthonormal columns that span the regressors other than lags, if the lanes can do the fit.
@@ -114,6 +114,13 @@ impl<'a> Sampler<'a> {
         let residuals = estimation.residuals().transpose();
         let inflation = process.covariance()[(0, 0)] / estimation.ml_covariance()[(0, 0)];
         let means = residuals.column_mean();
+        let centred = data.matrix().transpose().map_with_location(|i, _, y| y - centre[i]);
+        let mut fixed = centred.clone();
+        let mut later = fixed.columns_mut(process.lags(), rows);
+        later -= &residuals;
+        for (ar, start) in process.ar().iter().rev().zip(0..) {
+            later -= ar * centred.columns(start, rows).into_owned();
+        }
         let basis = || {
             let terms = estimation.terms.design(process.lags(), data.nobs());
             let matrix = DMatrix::from_fn(rows, terms.width(), |t, j| terms.column(j)[t]);
@@ -122,10 +129,9 @@ impl<'a> Sampler<'a> {
         Ok(Self {
             estimator,
             fitted: Batch::repeat(process)?,
-            data: data.matrix().transpose().map_with_location(|i, _, y| y - centre[i]),
+            fixed,
             centre,
             pool: residuals.map_with_location(|i, _, u| (u - means[i]) * inflation.sqrt()),
-            residuals,
             basis: estimator.is_unrestricted().then(basis).flatten(),
             divisor: rows as f64 / inflation,
         })
@@ -159,31 +165,33 @@ impl<'a> Sampler<'a> {
         Err(Error::numerical(format!("the bootstrap samples cannot be fitted: {failure}")))
     }
 
-    /// Eight samples with the first p rows of the data and resampled innovations. A sample differs
-    /// from the data by the response to the change of innovations, so the other terms drop out.
+    /// Eight samples with the first p rows of the data and resampled innovations.
     fn simulate(&self, random: &mut Random) -> Vec<Lanes> {
-        let (k, rows) = self.residuals.shape();
-        let mut path = Vec::with_capacity(self.data.len());
-        path.resize(self.data.len() - self.residuals.len(), Lanes::ZERO);
-        for residual in self.residuals.as_slice().chunks_exact(k) {
-            let drawn: [usize; LANES] = std::array::from_fn(|_| k * random.index(rows));
-            let change = |i: usize| Lanes(drawn.map(|start| self.pool[start + i] - residual[i]));
-            path.extend((0..k).map(change));
+        let (k, rows) = self.pool.shape();
+        let mut drawn = vec![[0; LANES]; rows];
+        random.fill_indices(rows, drawn.as_flattened_mut());
+        let mut path: Vec<Lanes> = self.fixed.as_slice().iter().map(|&x| Lanes::splat(x)).collect();
+        let (start, pool) = (path.len() - self.pool.len(), self.pool.as_slice());
+        for (now, periods) in path[start..].chunks_exact_mut(k).zip(&drawn) {
+            for (lane, &period) in periods.iter().enumerate() {
+                for (value, innovation) in now.iter_mut().zip(&pool[period * k..]) {
+                    value.0[lane] += innovation;
+                }
+            }
         }
         propagate(&self.fitted.ar, k, &mut path);
-        path.iter_mut().zip(self.data.as_slice()).for_each(|(value, &y)| *value = *value + y);
         path
     }
 
     fn fit_alone(&self, path: &[Lanes], lane: usize) -> Result<Batch> {
-        let (k, n) = self.data.shape();
+        let (k, n) = self.fixed.shape();
         let data = DMatrix::from_fn(n, k, |t, i| path[t * k + i].0[lane] + self.centre[i]);
         Batch::repeat(&self.estimator.refit(&data.into())?)
     }
 
     /// Least squares in all lanes, and which of them were well enough conditioned for it.
     fn fit_together(&self, path: &[Lanes], basis: &DMatrix<f64>) -> (Batch, [bool; LANES]) {
-        let k = self.data.nrows();
+        let k = self.fixed.nrows();
         let size = self.fitted.ar.len() / k + k;
         let mut products = window_products(path, k, size);
         let norms: Vec<Lanes> = products.iter().copied().step_by(size + 1).collect();
@@ -212,15 +220,35 @@ vectorized! {
     pub(super) fn propagate(ar: &[Lanes], k: usize, path: &mut [Lanes]) {
         let width = ar.len() / k;
         for start in (width..path.len()).step_by(k) {
-            let (past, now) = path[start - width..].split_at_mut(width);
-            for i in 0..k {
-                now[i] += dot(&ar[i * width..][..width], past);
+            let (past, now) = path[start - width..start + k].split_at_mut(width);
+            // Several equations at a time, so that no sum waits for its own last term.
+            for (index, now) in now.chunks_mut(3).enumerate() {
+                let ar = &ar[3 * index * width..];
+                match now.len() {
+                    3 => add_predictions::<3>(ar, past, now),
+                    2 => add_predictions::<2>(ar, past, now),
+                    _ => add_predictions::<1>(ar, past, now),
+                }
             }
         }
     }
 }
 
-/// Σₜ weight(t) · `path[tk + b]` for each b below the length of `sums`, four at a time.
+#[inline(always)]
+fn add_predictions<const COUNT: usize>(ar: &[Lanes], past: &[Lanes], now: &mut [Lanes]) {
+    let (mut sums, mut equations) = ([Lanes::ZERO; COUNT], [past; COUNT]);
+    for i in 0..COUNT {
+        (sums[i], equations[i]) = (now[i], &ar[i * past.len()..][..past.len()]);
+    }
+    for j in 0..past.len() {
+        for i in 0..COUNT {
+            sums[i] += equations[i][j] * past[j];
+        }
+    }
+    now[..COUNT].copy_from_slice(&sums);
+}
+
+/// Σₜ weight(t) · `path[tk + b]` for each b below the length of `sums`.
 #[inline(always)]
 fn window_sums(
     path: &[Lanes],
@@ -229,23 +257,32 @@ fn window_sums(
     weight: impl Fn(usize) -> Lanes,
     sums: &mut [Lanes],
 ) {
-    let (tiles, rest) = sums.as_chunks_mut::<4>();
-    for (index, tile) in tiles.iter_mut().enumerate() {
-        let mut four = [Lanes::ZERO; 4];
+    match sums.len() {
+        8.. => tiled_sums::<8>(path, k, rows, weight, sums),
+        4.. => tiled_sums::<4>(path, k, rows, weight, sums),
+        _ => tiled_sums::<1>(path, k, rows, weight, sums),
+    }
+}
+
+/// [`window_sums`], `COUNT` at a time. The last tile overlaps the one before it.
+#[inline(always)]
+fn tiled_sums<const COUNT: usize>(
+    path: &[Lanes],
+    k: usize,
+    rows: usize,
+    weight: impl Fn(usize) -> Lanes,
+    sums: &mut [Lanes],
+) {
+    for start in (0..sums.len()).step_by(COUNT) {
+        let start = start.min(sums.len() - COUNT);
+        let mut tile = [Lanes::ZERO; COUNT];
         for t in 0..rows {
-            let (weight, values) = (weight(t), &path[t * k + 4 * index..][..4]);
-            for b in 0..4 {
-                four[b] += weight * values[b];
+            let (weight, values) = (weight(t), &path[t * k + start..][..COUNT]);
+            for b in 0..COUNT {
+                tile[b] += weight * values[b];
             }
         }
-        *tile = four;
-    }
-    for (b, sum) in rest.iter_mut().enumerate() {
-        let mut one = Lanes::ZERO;
-        for t in 0..rows {
-            one += weight(t) * path[t * k + 4 * tiles.len() + b];
-        }
-        *sum = one;
+        sums[start..start + COUNT].copy_from_slice(&tile);
     }
 }
 

@@ -246,20 +246,40 @@ impl fmt::Display for BreuschGodfreyTest {
 /// component, the statistic is the sum of T(b₃²/6 + (b₄ − 3)²/24), referred to χ²(2K). The result
 /// also lists the two halves of that sum.
 ///
-/// # Errors
-/// If the model is a known process.
-///
 /// ```
 /// use lagwise::nalgebra::DMatrix;
-/// use lagwise::var::{Var, VarProcess, normality};
+/// use lagwise::var::{Normality, Var, VarProcess};
 ///
 /// let normal = VarProcess::new(vec![], DMatrix::identity(2, 2))?.simulate(300, 1)?;
-/// assert!(!normality(&Var::new().fit(&normal)?)?.rejects(0.01));
-/// assert!(normality(&Var::new().fit(normal.matrix().map(f64::exp))?)?.rejects(0.01));
+/// assert!(!Normality::new().test(&Var::new().fit(&normal)?)?.rejects(0.01));
+/// let skewed = normal.matrix().map(f64::exp);
+/// assert!(Normality::new().test(&Var::new().fit(skewed)?)?.rejects(0.01));
 /// # Ok::<(), lagwise::Error>(())
 /// ```
-pub fn normality<'a>(fit: impl Into<VarModel<'a>>) -> Result<TestResult> {
-    jarque_bera(fit.into().estimator("a test")?.estimation().residuals().clone())
+#[derive(Debug, Clone, Default, PartialEq)]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(deny_unknown_fields)
+)]
+#[must_use]
+pub struct Normality {
+    version: Version,
+}
+
+impl Normality {
+    /// The test, which has no options.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Runs the test.
+    ///
+    /// # Errors
+    /// If the model is a known process.
+    pub fn test<'a>(&self, fit: impl Into<VarModel<'a>>) -> Result<TestResult> {
+        jarque_bera(fit.into().estimator("a test")?.estimation().residuals().clone())
+    }
 }
 
 fn jarque_bera(mut residuals: DMatrix<f64>) -> Result<TestResult> {

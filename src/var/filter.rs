@@ -27,7 +27,7 @@ use crate::{Result, Variables};
 pub struct VarFilter {
     process: VarProcess,
     regressor_names: Vec<String>,
-    regressor_coefficients: DMatrix<f64>,
+    coefficients: DMatrix<f64>,
     #[cfg_attr(feature = "serde", serde(skip))]
     data: Variables,
     pub(super) residuals: Arc<DMatrix<f64>>,
@@ -46,7 +46,7 @@ impl VarFilter {
         Ok(Self {
             process,
             regressor_names: regressors.map_or(Vec::new(), |x| x.names().to_vec()),
-            regressor_coefficients: slopes,
+            coefficients: slopes,
             data: data.clone(),
             residuals: Arc::new(residuals),
         })
@@ -68,8 +68,8 @@ impl VarFilter {
     }
 
     /// The coefficients of the outside regressors, with a row for each equation.
-    pub fn regressor_coefficients(&self) -> &DMatrix<f64> {
-        &self.regressor_coefficients
+    pub fn coefficients(&self) -> &DMatrix<f64> {
+        &self.coefficients
     }
 
     /// The number of residuals: the rows of the data less the first p.
@@ -135,7 +135,7 @@ impl VarFilter {
         let mut path = DMatrix::zeros(self.process.dimension(), p + horizon);
         path.columns_mut(0, p).copy_from(&self.data.matrix().rows(n - p, p).transpose());
         if regressors.width() > 0 {
-            let effect = &self.regressor_coefficients * regressors.matrix().transpose();
+            let effect = &self.coefficients * regressors.matrix().transpose();
             path.columns_mut(p, horizon).copy_from(&effect);
         }
         self.process.advance(&mut path, n);
@@ -170,7 +170,7 @@ impl VarFilter {
         rows.check_continues("the new observations", self.names())?;
         self.check_regressors("the new regressors", regressors, rows.nobs())?;
         let data = Variables::from(stack(self.data.matrix(), rows.matrix()));
-        let slopes = &self.regressor_coefficients;
+        let slopes = &self.coefficients;
         let new = residuals(&self.process, slopes, &data, Some(regressors), self.data.nobs())?;
         self.residuals = Arc::new(stack(&self.residuals, &new));
         self.data = data;

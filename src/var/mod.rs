@@ -4,7 +4,7 @@
 //! | --- | --- |
 //! | choose the order | [`Var::select_lags`] |
 //! | fit, and forecast | [`Var`], then [`VarFilter::forecast`] on the fit |
-//! | check the residuals | [`Portmanteau`], [`BreuschGodfrey`], [`normality`] |
+//! | check the residuals | [`Portmanteau`], [`BreuschGodfrey`], [`Normality`] |
 //! | ask what predicts what | [`Granger`]; [`TodaYamamoto`] with unit roots; [`Instantaneous`] |
 //! | trace a shock | [`ImpulseResponse`], [`VarFilter::variance_decomposition`] |
 //! | work with known parameters | [`VarProcess`] |
@@ -55,7 +55,7 @@ mod terms;
 
 pub(crate) use blocks::Blocks;
 pub use decomposition::VarianceDecomposition;
-pub use diagnostics::{BreuschGodfrey, BreuschGodfreyTest, Portmanteau, normality};
+pub use diagnostics::{BreuschGodfrey, BreuschGodfreyTest, Normality, Portmanteau};
 pub use filter::VarFilter;
 pub use fit::VarFit;
 pub use forecast::VarForecast;

@@ -159,7 +159,11 @@ impl VarProcess {
     /// # Errors
     /// If the eigenvalue iteration fails.
     pub fn moduli(&self) -> Result<Vec<f64>> {
-        Ok(eigen::eigenvalues(&self.companion())?.iter().map(|z| z.norm()).collect())
+        // In units of the innovations, since balancing cannot undo those of a triangular system.
+        let (k, unit) = (self.dimension(), self.covariance.map_diagonal(f64::sqrt));
+        let companion =
+            self.companion().map_with_location(|i, j, a| a * (unit[j % k] / unit[i % k]));
+        Ok(eigen::eigenvalues(&companion)?.iter().map(|z| z.norm()).collect())
     }
 
     /// Whether all the [moduli](Self::moduli) are below 1, by a margin of about 1e-9.

@@ -1,3 +1,4 @@
+use std::cmp::Ordering;
 use std::fmt;
 
 use nalgebra::DMatrix;
@@ -6,7 +7,7 @@ use super::{Bands, Shock};
 use crate::inference::distribution;
 use crate::inference::summary::{Summary, number};
 use crate::numeric::lanes::{LANES, Lanes};
-use crate::numeric::{check, parallel};
+use crate::numeric::{check, parallel, vector};
 use crate::{Error, Interval, Result, Variable};
 
 /// Impulse responses and their uncertainty. See [`ImpulseResponse`](super::ImpulseResponse).
@@ -205,51 +206,40 @@ impl Draws {
         self.batches[0].len() / self.dimension.pow(2)
     }
 
-    fn position(&self, step: usize, response: usize, shock: usize) -> usize {
-        (shock * self.steps() + step) * self.dimension + response
+    /// The draws of one response.
+    fn of(&self, step: usize, response: usize, shock: usize) -> Vec<f64> {
+        let position = (shock * self.steps() + step) * self.dimension + response;
+        let lanes: Vec<[f64; LANES]> = self.batches.iter().map(|batch| batch[position].0).collect();
+        let mut draws = lanes.into_flattened();
+        draws.truncate(self.replications);
+        draws
     }
 
     /// Not finite wherever a draw is not.
     pub(super) fn std_devs(&self) -> Vec<DMatrix<f64>> {
-        // Sums about the first draw, which is close enough to the mean that nothing cancels.
-        let origin = &self.batches[0];
-        let mut sums = vec![[Lanes::ZERO; 2]; origin.len()];
-        for (index, batch) in self.batches.iter().enumerate() {
-            let used =
-                Lanes(std::array::from_fn(|l| f64::from(index * LANES + l < self.replications)));
-            for (([sum, squares], &draw), origin) in sums.iter_mut().zip(batch).zip(origin) {
-                let gap = (draw - origin.0[0]) * used;
-                *sum += gap;
-                *squares += gap * gap;
-            }
-        }
-        let (k, count) = (self.dimension, self.replications as f64);
-        let std_dev = |position: usize| {
-            let [sum, squares] = sums[position].map(Lanes::sum);
-            ((squares - sum * sum / count) / (count - 1.0)).abs().sqrt()
+        let std_dev = |draws: &[f64]| {
+            let squares = vector::sum_squares_about(draws, vector::mean(draws));
+            (squares / (self.replications - 1) as f64).sqrt()
         };
-        let step = |h| DMatrix::from_fn(k, k, |i, j| std_dev(self.position(h, i, j)));
-        (0..self.steps()).map(step).collect()
+        let k = self.dimension;
+        parallel::map(self.steps(), |h| DMatrix::from_fn(k, k, |i, j| std_dev(&self.of(h, i, j))))
     }
 
     /// The order statistics at (B + 1)(1 ∓ level)/2, interpolated (Davison and Hinkley 1997).
     fn percentiles(&self, step: usize, response: usize, shock: usize, level: f64) -> Interval {
-        let position = self.position(step, response, shock);
-        let mut draws = Vec::with_capacity(self.batches.len() * LANES);
-        self.batches.iter().for_each(|batch| draws.extend_from_slice(&batch[position].0));
-        draws.truncate(self.replications);
+        let mut draws = self.of(step, response, shock);
         let rank = (0.5 * (1.0 - level) * (self.replications + 1) as f64 - 1.0).max(0.0);
-        let lower = order_statistic(&mut draws, rank);
-        draws.iter_mut().for_each(|draw| *draw = -*draw);
-        Interval { lower, upper: -order_statistic(&mut draws, rank) }
+        let (whole, part) = (rank as usize, rank.fract());
+        // The draws are finite, so the plain order is total, and it compiles to one instruction.
+        let rising = |a: &f64, b: &f64| a.partial_cmp(b).unwrap_or(Ordering::Equal);
+        let (below, &mut inner, _) = draws.select_nth_unstable_by(whole + 1, rising);
+        let outer = below.iter().copied().fold(f64::NEG_INFINITY, f64::max);
+        let lower = outer + part * (inner - outer);
+        let (_, &mut inner, above) =
+            draws.select_nth_unstable_by(self.replications - whole - 2, rising);
+        let outer = above.iter().copied().fold(f64::INFINITY, f64::min);
+        Interval { lower, upper: outer + part * (inner - outer) }
     }
-}
-
-/// The value at a fractional rank, counted from 0, among finite values that go on beyond it.
-fn order_statistic(values: &mut [f64], rank: f64) -> f64 {
-    let (below, &mut next, _) = values.select_nth_unstable_by(rank as usize + 1, f64::total_cmp);
-    let last = below.iter().copied().fold(f64::NEG_INFINITY, f64::max);
-    last + rank.fract() * (next - last)
 }
 
 impl fmt::Debug for Draws {

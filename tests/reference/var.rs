@@ -1,5 +1,5 @@
 use lagwise::var::{
-    Granger, ImpulseResponse, Instantaneous, Portmanteau, Shock, Var, VarFit, normality,
+    Granger, ImpulseResponse, Instantaneous, Normality, Portmanteau, Shock, Var, VarFit,
 };
 use lagwise::{Criterion, Lags, NullDistribution, Result};
 
@@ -14,7 +14,7 @@ pub const METHODS: &[(&str, Adapter)] = &[
     ("var_granger", granger),
     ("var_instantaneous", instantaneous),
     ("var_portmanteau", portmanteau),
-    ("var_normality", |case| Ok(Outputs::of_test(&normality(&fit(case)?)?))),
+    ("var_normality", |case| Ok(Outputs::of_test(&Normality::new().test(&fit(case)?)?))),
 ];
 
 fn model(case: &Case) -> Var {
@@ -32,7 +32,7 @@ fn var_fit(case: &Case) -> Result<Outputs> {
         .with("nobs", fit.nobs())
         .with("intercept", fit.process().intercept())
         .with("trend_coef", fit.process().trend())
-        .with("exog_coef", fit.regressor_coefficients())
+        .with("exog_coef", fit.coefficients())
         .with("ar", fit.ar())
         .with("ar_std_error", fit.ar_std_errors())
         .with("sigma", fit.covariance())
