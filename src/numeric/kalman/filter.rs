@@ -28,28 +28,28 @@ pub(crate) enum StepKind {
 /// One period of the forward pass.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Step<'a> {
-    pub kind: StepKind,
+    pub(crate) kind: StepKind,
     /// z′a for each column.
-    pub predictions: &'a [f64],
+    pub(crate) predictions: &'a [f64],
     /// Each column less its prediction; zeros in a missing period.
-    pub innovations: &'a [f64],
+    pub(crate) innovations: &'a [f64],
     /// The prediction's variance F, or its finite part while the start is diffuse.
-    pub variance: f64,
+    pub(crate) variance: f64,
 }
 
 /// A prediction variance was not positive and finite, so the data have no density.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) struct Breakdown {
     /// The period, counted within the data of the call.
-    pub index: usize,
+    pub(crate) index: usize,
 }
 
 /// Predictions of the periods after the data.
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) struct Prediction {
     /// For each column, its prediction at each step.
-    pub means: Vec<Vec<f64>>,
-    pub variances: Vec<f64>,
+    pub(crate) means: Vec<Vec<f64>>,
+    pub(crate) variances: Vec<f64>,
 }
 
 /// The part κ·A·A′ of the state's covariance. Keeping the factor A, and counting its rank, makes
@@ -58,6 +58,8 @@ pub(crate) struct Prediction {
 pub(super) struct Diffuse {
     factor: Rows,
     rank: usize,
+    /// The diffuse states, until the first observation.
+    waiting: Option<Vec<usize>>,
     /// The largest Σ |z(i)|·‖row i of A‖ so far.
     reach: f64,
     projection: Vec<Lane>,
@@ -72,7 +74,21 @@ impl Diffuse {
             *factor.get_mut(state, column) = 1.0;
         }
         let (projection, scratch) = (zeros(rank), transition.scratch(rank));
-        (rank > 0).then_some(Self { factor, rank, reach: 0.0, projection, scratch })
+        let waiting = Some(model.diffuse.clone());
+        (rank > 0).then_some(Self { factor, rank, waiting, reach: 0.0, projection, scratch })
+    }
+
+    /// Before the first observation the diffuse states are unknown, however many periods pass. So
+    /// they are held at their start. Carried along, a trend's variances would grow as a power of
+    /// the time, and cancel when the data arrive.
+    fn advance(&mut self, transition: &Transition, covariance: &mut Rows) {
+        let Some(states) = &self.waiting else {
+            return transition.multiply(&mut self.factor, &mut self.scratch);
+        };
+        for &state in states {
+            covariance.row_mut(state).fill(Lane::default());
+            (0..covariance.count()).for_each(|i| *covariance.get_mut(i, state) = 0.0);
+        }
     }
 
     /// Sets `out = A·A′·w`, and returns w′·A·A′·w.
@@ -86,6 +102,7 @@ impl Diffuse {
 
     /// If z shows a diffuse direction, removes that, sets the gain and returns F∞.
     fn absorb(&mut self, z: &[(usize, f64)], gain: &mut [Lane]) -> Option<f64> {
+        self.waiting = None;
         let length = |i| inner(self.factor.row(i), self.factor.row(i)).sqrt();
         self.reach = self.reach.max(z.iter().map(|&(i, weight)| weight.abs() * length(i)).sum());
         let variance = self.covariance_with(z, gain);
@@ -301,7 +318,7 @@ impl Filter {
             *self.covariance.get_mut(i, j) += value;
         }
         if let Some(diffuse) = &mut self.diffuse {
-            self.transition.multiply(&mut diffuse.factor, &mut diffuse.scratch);
+            diffuse.advance(&self.transition, &mut self.covariance);
         }
     }
 }

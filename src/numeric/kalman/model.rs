@@ -7,22 +7,22 @@ pub(crate) type Entry = (usize, usize, f64);
 #[derive(Debug, Clone, Default, PartialEq)]
 pub(crate) struct StateSpace {
     /// The length of α.
-    pub states: usize,
+    pub(crate) states: usize,
     /// T. A row that only copies a neighbouring state costs nothing, if most such rows point the
-    /// same way. T must not wipe out a diffuse state before the data have shown it.
-    pub transition: Vec<Entry>,
+    /// same way. Its block of the diffuse states must be invertible, and they must feed no others.
+    pub(crate) transition: Vec<Entry>,
     /// Q, both triangles.
-    pub state_noise: Vec<Entry>,
+    pub(crate) state_noise: Vec<Entry>,
     /// P, both triangles: the covariance of the state in the first period.
-    pub start_covariance: Vec<Entry>,
+    pub(crate) start_covariance: Vec<Entry>,
     /// The states whose start is diffuse.
-    pub diffuse: Vec<usize>,
+    pub(crate) diffuse: Vec<usize>,
     /// The part of z that is constant.
-    pub loading: Vec<(usize, f64)>,
+    pub(crate) loading: Vec<(usize, f64)>,
     /// The states whose element of z comes from [`Data::loadings`].
-    pub varying: Vec<usize>,
+    pub(crate) varying: Vec<usize>,
     /// h, which may be zero.
-    pub observation_noise: f64,
+    pub(crate) observation_noise: f64,
 }
 
 impl StateSpace {
@@ -39,11 +39,11 @@ impl StateSpace {
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Data<'a> {
     /// Column 0. A NaN marks a period that is missing in every column.
-    pub series: &'a [f64],
+    pub(crate) series: &'a [f64],
     /// The further columns.
-    pub regressors: &'a [f64],
+    pub(crate) regressors: &'a [f64],
     /// The loadings of the states in [`StateSpace::varying`].
-    pub loadings: &'a [f64],
+    pub(crate) loadings: &'a [f64],
 }
 
 impl<'a> Data<'a> {

@@ -3,17 +3,19 @@
 //! Both come from the vector r and the matrix N of de Jong (1989). The forward pass keeps a gain
 //! for each period and one vector for each target, never a covariance matrix.
 
+use nalgebra::DMatrix;
+
 use super::filter::{Breakdown, Filter, StepKind};
 use super::model::{Data, Loading, StateSpace};
 use super::rows::{Lane, Rows, add_scaled, inner, set_scaled, sparse_inner, zeros};
-use crate::numeric::simd::vectorized;
+use crate::numeric::{least_squares::Qr, simd::vectorized};
 
 /// A combination w′α of the states.
 #[derive(Debug, Clone, Default, PartialEq)]
 pub(crate) struct Target {
-    pub weights: Vec<(usize, f64)>,
+    pub(crate) weights: Vec<(usize, f64)>,
     /// Whether the varying part of z is added to the weights.
-    pub varying: bool,
+    pub(crate) varying: bool,
 }
 
 impl Target {
@@ -26,18 +28,18 @@ impl Target {
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) struct Smoothed {
     /// Column-major: a row for each period, a column for each column of the data.
-    pub means: Vec<f64>,
-    pub variances: Vec<f64>,
+    pub(crate) means: Vec<f64>,
+    pub(crate) variances: Vec<f64>,
 }
 
 /// Derivatives of the log-likelihood, one for each entry that the model lists.
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) struct Score {
-    pub observation_noise: f64,
-    pub state_noise: Vec<f64>,
-    pub start_covariance: Vec<f64>,
+    pub(crate) observation_noise: f64,
+    pub(crate) state_noise: Vec<f64>,
+    pub(crate) start_covariance: Vec<f64>,
     /// One for each entry asked for.
-    pub transition: Vec<f64>,
+    pub(crate) transition: Vec<f64>,
 }
 
 /// A target just after each period's update.
@@ -112,8 +114,42 @@ impl<'a> Path<'a> {
     }
 
     /// Smooths each target. The filter must no longer be diffuse.
+    ///
+    /// If the first period is missing, the diffuse states must be independent of the others, and
+    /// each target must lie within one of the two sets.
     pub(crate) fn smooth(&self) -> Vec<Smoothed> {
         smooth_tracks(self)
+    }
+
+    /// Fills in the diffuse targets before period `first`, the first that is observed, from the
+    /// sums there. The state before it is T⁻¹(α − η), and the data say nothing about that η.
+    fn backcast(&self, first: usize, sums: &mut [Sums; 3], results: &mut [Smoothed]) {
+        let (n, m, model) = (self.kinds.len(), self.model.states, self.model);
+        let mut transposed = DMatrix::identity(m, m);
+        model.diffuse.iter().for_each(|&i| transposed[(i, i)] = 0.0);
+        for &(i, j, value) in model.transition.iter().filter(|e| model.diffuse.contains(&e.1)) {
+            transposed[(j, i)] += value;
+        }
+        let Ok(transposed) = Qr::new(transposed) else { return };
+        let (mut w, mut mean) = (zeros(m), zeros(self.data.columns()));
+        for (track, result) in self.tracks.iter().zip(results) {
+            let entries = track.weights.entries();
+            if !entries.iter().any(|(state, _)| model.diffuse.contains(state)) {
+                continue;
+            }
+            let (mut weights, mut noise) = (vec![0.0; m], 0.0);
+            entries.iter().for_each(|&(state, weight)| weights[state] += weight);
+            for t in (0..first).rev() {
+                weights = transposed.regress(&mut weights);
+                let shocks = model.state_noise.iter().map(|&(i, j, q)| weights[i] * q * weights[j]);
+                noise += shocks.sum::<f64>();
+                w.as_flattened_mut()[..m].copy_from_slice(&weights);
+                result.variances[t] = noise + (-sums[2].form(&w, &w)).max(0.0);
+                sums[1].r.transpose_times(&w, &mut mean);
+                let column = result.means.iter_mut().skip(t).step_by(n);
+                column.zip(mean.as_flattened()).for_each(|(slot, &mean)| *slot = mean);
+            }
+        }
     }
 
     /// The derivatives of −½ (Σ ln F + Σ v′·W·W′·v / F), where v holds a period's innovations and
@@ -136,6 +172,7 @@ impl<'a> Path<'a> {
 }
 
 /// The sums r and N, or their coefficients of one power of 1/κ.
+#[derive(Clone)]
 struct Sums {
     r: Rows,
     n: Rows,
@@ -279,7 +316,12 @@ vectorized! {
         let mut loading = path.filter.loading.clone();
         let (mut mean, mut part) = (zeros(columns), zeros(columns));
         let mut steps_left = path.diffuse_steps.len();
+        let first = path.kinds.iter().take_while(|&&kind| kind == StepKind::Missing).count();
+        let mut at_first = None;
         for t in (0..n).rev() {
+            if t + 1 == first && !path.diffuse_steps.is_empty() {
+                at_first = Some(sums.clone());
+            }
             for (track, result) in path.tracks.iter().zip(&mut results) {
                 let link = track.links.row(t);
                 sums[0].r.transpose_times(link, &mut mean);
@@ -316,6 +358,9 @@ vectorized! {
                     }
                 }
             }
+        }
+        if let Some(mut sums) = at_first {
+            path.backcast(first, &mut sums, &mut results);
         }
         results
     }

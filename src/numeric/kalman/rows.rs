@@ -6,7 +6,32 @@
 /// The elements in a lane.
 const WIDTH: usize = 4;
 
+/// With more lanes than this, a matrix is better walked along its rows than down its columns.
+const LONG_ROW: usize = 16;
+
 pub(super) type Lane = [f64; WIDTH];
+
+/// Runs `$body` over the lanes of a row in blocks of `$size` lanes from lane `$first`. The size is
+/// a constant, so a block stays in registers while the body goes down the rows.
+macro_rules! in_blocks {
+    ($lanes:expr, |$first:ident, $size:ident| $body:block) => {
+        let mut $first = 0;
+        while $first + 4 <= $lanes {
+            const $size: usize = 4;
+            $body
+            $first += 4;
+        }
+        if $first + 2 <= $lanes {
+            const $size: usize = 2;
+            $body
+            $first += 2;
+        }
+        if $first < $lanes {
+            const $size: usize = 1;
+            $body
+        }
+    };
+}
 
 /// A zero vector with room for `len` elements.
 pub(super) fn zeros(len: usize) -> Vec<Lane> {
@@ -111,36 +136,45 @@ impl Rows {
     /// `out = Σ weight·row`, over the rows listed.
     #[inline(always)]
     pub(super) fn combine(&self, weights: &[(usize, f64)], out: &mut [Lane]) {
-        for (lane, out) in out.iter_mut().enumerate() {
-            let mut sum = [0.0; WIDTH];
+        in_blocks!(self.lanes, |first, SIZE| {
+            let mut sum = [Lane::default(); SIZE];
             for &(row, weight) in weights {
-                let x = &self.data[row * self.lanes + lane];
-                sum = std::array::from_fn(|i| sum[i] + weight * x[i]);
+                add_scaled(&mut sum, weight, &self.data[row * self.lanes + first..][..SIZE]);
             }
-            *out = sum;
-        }
+            out[first..][..SIZE].copy_from_slice(&sum);
+        });
     }
 
     /// `out = self′·x`.
     #[inline(always)]
     pub(super) fn transpose_times(&self, x: &[Lane], out: &mut [Lane]) {
         let x = &x.as_flattened()[..self.count];
-        for (lane, out) in out.iter_mut().enumerate() {
-            let mut sum = [0.0; WIDTH];
-            for (row, weight) in x.iter().enumerate() {
-                let x = &self.data[row * self.lanes + lane];
-                sum = std::array::from_fn(|i| sum[i] + weight * x[i]);
+        in_blocks!(self.lanes, |first, SIZE| {
+            let mut sum = [Lane::default(); SIZE];
+            for (row, &weight) in x.iter().enumerate() {
+                add_scaled(&mut sum, weight, &self.data[row * self.lanes + first..][..SIZE]);
             }
-            *out = sum;
-        }
+            out[first..][..SIZE].copy_from_slice(&sum);
+        });
     }
 
     /// `self += a·x·y′`.
     #[inline(always)]
     pub(super) fn add_outer(&mut self, a: f64, x: &[Lane], y: &[Lane]) {
-        for (row, x) in self.data.chunks_exact_mut(self.lanes).zip(x.as_flattened()) {
-            add_scaled(row, a * x, y);
+        let (lanes, data, x) = (self.lanes, &mut self.data[..], &x.as_flattened()[..self.count]);
+        if lanes > LONG_ROW {
+            return data
+                .chunks_exact_mut(lanes)
+                .zip(x)
+                .for_each(|(row, x)| add_scaled(row, a * x, y));
         }
+        in_blocks!(lanes, |first, SIZE| {
+            let mut block = [Lane::default(); SIZE];
+            set_scaled(&mut block, a, &y[first..][..SIZE]);
+            for (row, &weight) in x.iter().enumerate() {
+                add_scaled(&mut data[row * lanes + first..][..SIZE], weight, &block);
+            }
+        });
     }
 
     /// `self += x·y′ + y·x′`, for a square matrix and a sparse `x`.
@@ -149,10 +183,11 @@ impl Rows {
         for &(i, weight) in x {
             add_scaled(self.row_mut(i), weight, y);
         }
-        for (row, y) in self.data.chunks_exact_mut(self.lanes).zip(y.as_flattened()) {
-            let row = row.as_flattened_mut();
-            for &(j, weight) in x {
-                row[j] += weight * y;
+        let (stride, y) = (self.stride(), &y.as_flattened()[..self.count]);
+        let flat = self.flat_mut();
+        for &(j, weight) in x {
+            for (i, y) in y.iter().enumerate() {
+                flat[i * stride + j] += weight * y;
             }
         }
     }

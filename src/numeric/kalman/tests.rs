@@ -138,6 +138,21 @@ fn smoothed_states_match_the_joint_distribution() {
 }
 
 #[test]
+fn periods_before_the_first_observation_are_smoothed_too() {
+    let (mut y, loadings, model) = (gappy(), wiggle(2 * N, 2.0), structural());
+    y[..7].fill(f64::NAN);
+    let targets: Vec<Target> = (0..7).map(Target::state).collect();
+    let data = Data { series: &y, regressors: &[], loadings: &loadings };
+    let exact = posterior(&model, &y, &loadings);
+    for (i, state) in Path::record(&model, data, &targets).unwrap().smooth().iter().enumerate() {
+        for (t, at) in (i..7 * N).step_by(7).enumerate() {
+            assert_abs_diff_eq!(state.means[t], exact.mean[at], epsilon = 1e-7);
+            assert_abs_diff_eq!(state.variances[t], exact.covariance[(at, at)], epsilon = 1e-7);
+        }
+    }
+}
+
+#[test]
 fn likelihood_ratios_match_the_joint_distribution() {
     let (y, loadings) = (gappy(), wiggle(2 * N, 2.0));
     let data = Data { series: &y, regressors: &[], loadings: &loadings };

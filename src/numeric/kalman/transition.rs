@@ -5,7 +5,7 @@
 //! general, are worked out from their entries.
 
 use super::model::Entry;
-use super::rows::{Lane, Rows, add_scaled, sparse_inner};
+use super::rows::{Lane, Rows, add_scaled, inner, sparse_inner, zeros};
 
 /// Which way the copying rows move the state.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -54,6 +54,19 @@ impl Shift {
 struct GeneralRow {
     index: usize,
     entries: Vec<(usize, f64)>,
+    /// The row written out, if it has so many entries that vector instructions win.
+    dense: Option<Vec<Lane>>,
+}
+
+impl GeneralRow {
+    fn new(index: usize, entries: Vec<(usize, f64)>, states: usize) -> Self {
+        let dense = (3 * entries.len() > states).then(|| {
+            let mut row = zeros(states);
+            entries.iter().for_each(|&(column, value)| row.as_flattened_mut()[column] += value);
+            row
+        });
+        Self { index, entries, dense }
+    }
 }
 
 /// The matrix T. Each product takes the room it needs from [`Self::scratch`].
@@ -77,7 +90,7 @@ impl Transition {
             .into_iter()
             .enumerate()
             .filter(|(index, entries)| !copies(shift, *index, entries))
-            .map(|(index, entries)| GeneralRow { index, entries })
+            .map(|(index, entries)| GeneralRow::new(index, entries, states))
             .collect();
         Self { states, shift, general }
     }
@@ -87,17 +100,20 @@ impl Transition {
         Rows::new(self.general.len(), columns)
     }
 
-    /// `out = T·x`.
+    /// `out = T·lanes`.
     #[inline(always)]
-    pub(super) fn times_vector(&self, x: &[Lane], out: &mut [Lane]) {
-        let (x, out) = (x.as_flattened(), out.as_flattened_mut());
+    pub(super) fn times_vector(&self, lanes: &[Lane], out: &mut [Lane]) {
+        let (x, out) = (lanes.as_flattened(), out.as_flattened_mut());
         let (m, kept) = (self.states, self.states.saturating_sub(1));
         match self.shift {
             Shift::Down => out[m - kept..m].copy_from_slice(&x[..kept]),
             Shift::Up => out[..kept].copy_from_slice(&x[m - kept..m]),
         }
         for row in &self.general {
-            out[row.index] = sparse_inner(&row.entries, x);
+            out[row.index] = match &row.dense {
+                Some(dense) => inner(dense, lanes),
+                None => sparse_inner(&row.entries, x),
+            };
         }
     }
 
@@ -177,7 +193,13 @@ impl Transition {
         }
         back.slide(n.flat_mut(), stride + 1).fill(0.0);
         for (g, row) in self.general.iter().enumerate() {
-            n.add_symmetric(&row.entries, scratch.row(g));
+            match &row.dense {
+                Some(dense) => {
+                    n.add_outer(1.0, dense, scratch.row(g));
+                    n.add_outer(1.0, scratch.row(g), dense);
+                }
+                None => n.add_symmetric(&row.entries, scratch.row(g)),
+            }
         }
     }
 }
