@@ -1,0 +1,333 @@
+//! Maximum likelihood, from the simplest model up.
+//!
+//! The likelihood often has several peaks. So the trend and the seasonal start from the peaks of a
+//! grid, and each larger model from the optimum of the one within it, which it can then never
+//! fall below.
+
+use nalgebra::DMatrix;
+
+use super::dynamics::Law;
+use super::layout::{Map, lower_triangle, square};
+use super::likelihood::{Gls, Likelihood, Sample, failed};
+use super::system::{Block, Orders};
+use crate::calendar::pagan::Moments;
+use crate::inference::invert_information;
+use crate::numeric::eigen::{SymmetricEigen, eigenvalues};
+use crate::numeric::optimize::{Curvature, Minimum, Stopping, newton};
+use crate::numeric::{derivative, vector};
+use crate::regression::Covariance;
+use crate::{Result, Variables, Warning};
+
+const STOPPING: Stopping = Stopping { tolerance: 1e-7, max_iterations: 500 };
+
+/// A peak of the grid is climbed if its log-likelihood is within this much of the highest.
+const GRID_REACH: f64 = 8.0;
+
+/// The AR coefficients at which a variance of zero is asked whether it would rather be positive.
+const PROBES: [f64; 6] = [-0.95, -0.6, 0.0, 0.6, 0.9, 0.99];
+
+/// A model at the best point found.
+#[derive(Clone)]
+pub(super) struct Optimum<'a> {
+    pub(super) likelihood: Likelihood<'a>,
+    pub(super) minimum: Minimum,
+}
+
+impl<'a> Optimum<'a> {
+    /// The model with fixed coefficients.
+    pub(super) fn fixed(sample: &'a Sample, orders: Orders) -> Result<Self> {
+        let plain = Likelihood::new(sample, Orders { cycle: 0, ..orders });
+        let seasonal: &[f64] = if orders.period > 1 { &[0.02, 1.0, 50.0] } else { &[0.0] };
+        let lines = seasonal.iter().map(|&seasonal| grid(&plain, 1.0, seasonal, 1.5));
+        let starts = lines.max_by(|a, b| highest(a).total_cmp(&highest(b))).map(peaks);
+        let plain = Self::best(plain, &starts.unwrap_or_default())?.scan_trend();
+        if orders.cycle == 0 {
+            return Ok(plain);
+        }
+        // A cycle takes its variation from the trend or from the irregular.
+        let values = plain.values();
+        let start = |stiffness: f64, variance: f64, partials: &[f64]| {
+            let mut start = values.clone();
+            start[0] *= 0.5;
+            if orders.trend > 0 {
+                start[1] *= stiffness;
+            }
+            start.push(variance);
+            start.extend(partials.iter().take(orders.cycle));
+            start
+        };
+        let starts = [
+            values.clone(),
+            start(1.0, 0.3, &[0.4]),
+            start(1.0, 0.3, &[-0.4]),
+            start(1.0, 0.1, &[0.5, -0.7]),
+            start(1e-2, 0.3, &[0.85]),
+            start(1e-3, 0.05, &[0.97, -0.8]),
+        ];
+        Self::best(Likelihood::new(sample, orders), &starts)
+    }
+
+    /// This model of fixed coefficients, extended by ones that move with the regressors `w`.
+    pub(super) fn moving(&self, law: &Law, w: Variables) -> Result<Self> {
+        let layout = self.likelihood.layout.with_moving(law, &w);
+        let likelihood = Likelihood { sample: self.likelihood.sample, layout, moving: w.clone() };
+        let fixed = self.values();
+        let floors: Vec<f64> = likelihood.layout.values(&vec![2f64.ln(); likelihood.layout.len()]);
+        let floors = &floors[fixed.len()..];
+        let with = |variances: &[f64], ar: &[f64]| [&fixed, variances, ar].concat();
+        let multiple = |g: usize, by: f64| floors[..g].iter().map(|f| by * f).collect::<Vec<_>>();
+        let (g, nested) = (w.width(), fixed.clone());
+        match law {
+            Law::Fixed => Ok(self.clone()),
+            Law::ContrastWalk => Self::best(likelihood, &[nested, with(&multiple(1, 20.0), &[])]),
+            Law::Independent { stationary, .. } => {
+                let s = stationary.len();
+                let mut starts = vec![with(&multiple(g, 10.0), &vec![0.9; s])];
+                starts.extend(self.two_step(&w, s).map(|(variances, ar)| with(&variances, &ar)));
+                Self::best(likelihood, &starts)?.or_nested(self)?.probe(s)
+            }
+            Law::Full(groups) => {
+                let diagonal = Law::Independent { stationary: groups.clone(), random_walk: vec![] };
+                let found = self.moving(&diagonal, w)?.values();
+                let (base, own) = found.split_at(fixed.len());
+                // A factor with a zero column is a stationary point, so one start avoids it.
+                let start = |least: f64, limit: f64| {
+                    let on_diagonal = |(i, j), value: f64| if i == j { value } else { 0.0 };
+                    let root = |at: (usize, usize)| on_diagonal(at, own[at.0].sqrt().max(least));
+                    let ar =
+                        |at: (usize, usize)| on_diagonal(at, own[g + at.0].clamp(-limit, limit));
+                    let moving = lower_triangle(g).map(root).chain(square(g).map(ar));
+                    base.iter().copied().chain(moving).collect()
+                };
+                Self::best(likelihood, &[start(0.0, 1.0), start(0.1, 0.9)])
+            }
+        }
+    }
+
+    fn best(likelihood: Likelihood<'a>, starts: &[Vec<f64>]) -> Result<Self> {
+        let climbs = starts.iter().filter_map(|start| climb(&likelihood, start));
+        let minimum = climbs.reduce(better).ok_or_else(failed)?;
+        Ok(Self { likelihood, minimum })
+    }
+
+    /// Scans the trend's variance again, more finely and with the other two at their estimates,
+    /// and climbs any other peak.
+    fn scan_trend(mut self) -> Self {
+        let (orders, found) = (self.likelihood.layout.orders, self.values());
+        if orders.trend == 0 {
+            return self;
+        }
+        let seasonal = found.get(2).copied().unwrap_or(0.0);
+        let total = found[0] + seasonal;
+        if total == 0.0 {
+            return self;
+        }
+        let mut line = grid(&self.likelihood, found[0] / total, seasonal / total, 0.6);
+        let share = |variances: &[f64]| variances[1] / variances.iter().sum::<f64>();
+        let place = line.partition_point(|point| share(&point.1) < share(&found));
+        line.insert(place, (-self.minimum.value, found.clone()));
+        for start in peaks(line).iter().filter(|&start| *start != found) {
+            if let Some(other) = climb(&self.likelihood, start) {
+                self.minimum = better(self.minimum, other);
+            }
+        }
+        self
+    }
+
+    /// Climbs from the smaller model's optimum as well, if this one has ended below it.
+    fn or_nested(mut self, smaller: &Self) -> Result<Self> {
+        if self.minimum.value > smaller.minimum.value {
+            let other = climb(&self.likelihood, &smaller.values()).ok_or_else(failed)?;
+            self.minimum = better(self.minimum, other);
+        }
+        Ok(self)
+    }
+
+    /// A variance of zero hides its AR coefficient from the search. For the `stationary`
+    /// coefficients, this looks for values at which the likelihood rises with the variance, and
+    /// climbs again from the steepest.
+    fn probe(mut self, stationary: usize) -> Result<Self> {
+        let layout = &self.likelihood.layout;
+        let is_hidden = |i: usize| match layout.coordinates[i].map {
+            Map::Correlation { of } if self.minimum.x[of] == 0.0 => Some((i, of)),
+            _ => None,
+        };
+        let hidden: Vec<_> =
+            (layout.len() - stationary..layout.len()).filter_map(is_hidden).collect();
+        if hidden.is_empty() {
+            return Ok(self);
+        }
+        let (mut x, mut gradient) = (self.minimum.x.clone(), vec![0.0; layout.len()]);
+        let (mut start, mut steepest) = (self.values(), vec![0.0; hidden.len()]);
+        for phi in PROBES {
+            hidden.iter().for_each(|&(i, _)| x[i] = phi.atanh());
+            self.likelihood.objective(&x, &mut gradient);
+            for (&(i, of), steepest) in hidden.iter().zip(&mut steepest) {
+                // Roughly the slope in units of its own standard deviation.
+                let slope = gradient[of] * (1.0 - phi * phi).powf(1.5) / (1.0 + phi * phi).sqrt();
+                if slope < *steepest {
+                    (*steepest, start[i]) = (slope, phi);
+                }
+            }
+        }
+        if steepest.iter().any(|&slope| slope < 0.0) {
+            let other = climb(&self.likelihood, &start).ok_or_else(failed)?;
+            self.minimum = better(self.minimum, other);
+        }
+        Ok(self)
+    }
+
+    /// Pagan's moments of the innovations, made admissible: the variances of all coefficients, and
+    /// the AR coefficients of the first `stationary`.
+    fn two_step(&self, w: &Variables, stationary: usize) -> Option<(Vec<f64>, Vec<f64>)> {
+        if stationary == 0 {
+            return None;
+        }
+        let innovations = self.likelihood.innovations(&self.minimum.x)?;
+        let v: Vec<f64> = innovations.iter().map(|step| step.map_or(0.0, |(v, _)| v)).collect();
+        let [gamma0, gamma1] =
+            Moments::new(&v, w, false, Covariance::Classical).ok()?.autocovariances;
+        let (mut variances, mut ar) = (vec![0.0; w.width()], Vec::new());
+        for i in 0..stationary {
+            let most = vector::sum_squares(&v) / vector::sum_squares(w.series(i));
+            let variance = gamma0[(i, i)].max(0.02 * most).min(0.5 * most);
+            let phi = (gamma1[(i, i)] / variance).clamp(-0.7, 0.7);
+            variances[i] = variance * (1.0 - phi * phi);
+            ar.push(phi);
+        }
+        Some((variances, ar))
+    }
+
+    fn values(&self) -> Vec<f64> {
+        self.likelihood.layout.values(&self.minimum.x)
+    }
+
+    pub(super) fn gls(&self) -> Result<Gls> {
+        self.likelihood.evaluate(&self.minimum.x).ok_or_else(failed)
+    }
+
+    pub(super) fn convergence_warning(&self) -> Option<Warning> {
+        let iterations = self.minimum.iterations;
+        (!self.minimum.converged).then_some(Warning::NotConverged { iterations })
+    }
+
+    /// The covariance of the reported parameters, from the Hessian over the coordinates that are
+    /// neither on a bound nor hidden by one that is.
+    pub(super) fn covariance(&self, warnings: &mut Vec<Warning>) -> Option<DMatrix<f64>> {
+        let (layout, x) = (&self.likelihood.layout, &self.minimum.x);
+        let bounds = layout.bounds();
+        let mut free = Vec::new();
+        for (i, coordinate) in layout.coordinates.iter().enumerate() {
+            let name = &coordinate.name;
+            if matches!(coordinate.map, Map::Correlation { of } if x[of] == 0.0) {
+                let detail = format!("{name}, since its variance is zero");
+                warnings.push(Warning::NotIdentified { detail });
+            } else if x[i] <= bounds.lower[i] || x[i] >= bounds.upper[i] {
+                warnings.push(Warning::OnBoundary { parameter: name.clone() });
+            } else {
+                free.push(i);
+            }
+        }
+        if layout.is_full() {
+            warnings.extend(full_boundary(&layout.system(x, 1.0)?.moving));
+        }
+        let at: Vec<f64> = free.iter().map(|&i| x[i]).collect();
+        let whole = |part: &[f64]| {
+            let mut point = x.clone();
+            free.iter().zip(part).for_each(|(&i, &value)| point[i] = value);
+            point
+        };
+        let mut gradient = vec![0.0; x.len()];
+        let mut slopes = |part: &[f64], out: &mut [f64]| {
+            self.likelihood.objective(&whole(part), &mut gradient);
+            out.iter_mut().zip(&free).for_each(|(out, &i)| *out = gradient[i]);
+        };
+        let information = derivative::jacobian(&mut slopes, &at, at.len());
+        let inverse = invert_information(&information, &|_| true, warnings)?;
+        let scale = self.likelihood.sample.unit.powi(2);
+        let mut reported = |part: &[f64], out: &mut [f64]| match layout.system(&whole(part), scale)
+        {
+            Some(system) => out.copy_from_slice(&layout.reported(&system)),
+            None => out.fill(f64::NAN),
+        };
+        let jacobian = derivative::jacobian(&mut reported, &at, x.len());
+        Some(&jacobian * inverse * jacobian.transpose()).filter(|v| v.iter().all(|v| v.is_finite()))
+    }
+}
+
+/// The edges of a full VAR(1), which no bound on a coordinate marks.
+fn full_boundary(block: &Block) -> Vec<Warning> {
+    let singular = SymmetricEigen::new(&block.noise)
+        .is_ok_and(|eigen| eigen.values[block.len() - 1] <= 1e-6 * eigen.values[0].max(1e-2));
+    let unit_root = eigenvalues(&block.transition).is_ok_and(|roots| roots[0].norm() > 0.999);
+    let edges =
+        [(singular, "the smallest eigenvalue of Var ε"), (unit_root, "the largest root of Φ")];
+    let reached = edges.into_iter().filter(|(reached, _)| *reached);
+    reached.map(|(_, name)| Warning::OnBoundary { parameter: name.into() }).collect()
+}
+
+/// The second optimum only if it is better by more than the search can resolve.
+fn better(first: Minimum, second: Minimum) -> Minimum {
+    if second.value < first.value - 1e-6 { second } else { first }
+}
+
+/// Quasi-Newton steps from these parameters.
+fn climb(likelihood: &Likelihood<'_>, start: &[f64]) -> Option<Minimum> {
+    let layout = &likelihood.layout;
+    let mut objective = |x: &[f64], gradient: &mut [f64], hessian: Option<&mut DMatrix<f64>>| {
+        if let Some(hessian) = hessian {
+            hessian.fill(0.0);
+            layout.coordinates.iter().enumerate().for_each(|(i, c)| hessian[(i, i)] = c.curvature);
+        }
+        likelihood.objective(x, gradient)
+    };
+    newton(&mut objective, &layout.point(start), &layout.bounds(), Curvature::Updated, STOPPING)
+        .ok()
+}
+
+/// A log-likelihood, and the variances that have it.
+type GridPoint = (f64, Vec<f64>);
+
+/// The likelihood along the trend's variance, with the other two in a given ratio, each time at the
+/// best scale.
+///
+/// A trend of order d follows the series up to the frequency ω if its variance is ω²ᵈ times the
+/// spectrum of the rest. The grid takes ln ω in steps of about `spacing`, from well under one cycle
+/// in the sample to the highest frequency. Near zero, the seasonal has 1/s² of its variance.
+fn grid(
+    likelihood: &Likelihood<'_>,
+    irregular: f64,
+    seasonal: f64,
+    spacing: f64,
+) -> Vec<GridPoint> {
+    let (layout, orders) = (&likelihood.layout, likelihood.layout.orders);
+    let power = 2 * orders.trend as i32;
+    let slow = irregular + seasonal / (orders.period as f64).powi(2);
+    let lowest = slow * (2.0 / likelihood.len() as f64).min(0.5).powi(power);
+    let range = (irregular + seasonal) * 2f64.powi(power) / lowest;
+    let steps =
+        if power > 0 { (range.ln() / (spacing * f64::from(power))).ceil() as usize } else { 0 };
+    let point = |step: usize| {
+        let trend = (power > 0).then(|| lowest * range.powf(step as f64 / steps as f64));
+        let ratios = [irregular].into_iter().chain(trend).chain([seasonal]);
+        let ratios: Vec<f64> = ratios.take(layout.len()).collect();
+        let gls = likelihood.evaluate(&layout.point(&ratios))?;
+        let variances = ratios.iter().map(|ratio| ratio * gls.scale()).collect();
+        Some((gls.log_likelihood(gls.scale()), variances))
+    };
+    (0..=steps).filter_map(point).collect()
+}
+
+fn highest(grid: &[GridPoint]) -> f64 {
+    grid.iter().fold(f64::NEG_INFINITY, |top, point| point.0.max(top))
+}
+
+/// The variances at the local maxima that come near the highest.
+fn peaks(grid: Vec<GridPoint>) -> Vec<Vec<f64>> {
+    let top = highest(&grid);
+    let is_peak = |&i: &usize| {
+        let neighbours = &grid[i.saturating_sub(1)..grid.len().min(i + 2)];
+        grid[i].0 > top - GRID_REACH && neighbours.iter().all(|other| other.0 <= grid[i].0)
+    };
+    (0..grid.len()).filter(is_peak).map(|i| grid[i].1.clone()).collect()
+}
