@@ -1,17 +1,14 @@
 use super::coordinates::Coordinates;
-use super::differencing::{self, KPSS_MINIMUM, SEASONAL_MINIMUM};
+use super::differencing::Differencing;
 use super::maximum::Solution;
 use super::model::MAX_COEFFICIENTS;
 use super::sample::{self, Sample};
 use super::search::{self, Search, Space};
 use super::{ArimaEstimator, ArimaFit, ArimaOrder, AutoArimaFit};
 use crate::inference::Progress;
-use crate::numeric::{check, scale::Scale, vector};
+use crate::numeric::{check, scale::Scale};
 use crate::stored::Version;
-use crate::{Criterion, Error, Result, TestResult, Variables, Warning};
-
-/// The most differences that the tests choose.
-const MAX_DIFFERENCES: usize = 2;
+use crate::{Criterion, Error, Result, Variables, Warning};
 
 /// The most combinations of orders in a full search.
 const MAX_CANDIDATES: usize = 10_000;
@@ -25,8 +22,9 @@ const MAX_CANDIDATES: usize = 10_000;
 /// 3. The orders, and a constant if d + D ≤ 1, are chosen by the criterion. Each candidate is fitted by
 ///    exact maximum likelihood, several at a time in parallel. Seasonal terms take two cycles.
 ///
-/// The tests see the residuals of a regression on the regressors, with gaps bridged by straight
-/// lines. A step for which the series is too short is left out, with a [`Warning::Skipped`].
+/// The tests see the series less its regression on the regressors. KPSS closes up gaps, and the
+/// seasonal test bridges them by straight lines. A step for which the series is too short, or a
+/// difference that would make the regressors collinear, is left out with a [`Warning::Skipped`].
 ///
 /// A candidate counts at its highest maximum with no root of modulus below 1.01, and is dropped if
 /// it has none. Unlike in the paper, a seasonal root is measured in Bˢ and not in B, since that would
@@ -182,7 +180,6 @@ impl AutoArima {
         let mut limits = self.limits()?;
         let needed = regressors.map_or(0, Variables::width) + 4;
         let scale = sample::check_data(y, regressors, fixed.lost() + needed)?;
-        let (mut tests, mut warnings) = (Vec::new(), Vec::new());
         let finish = |fit, candidates, tests| AutoArimaFit {
             fit,
             criterion: self.criterion,
@@ -191,10 +188,17 @@ impl AutoArima {
             candidates,
         };
         if let Some(fit) = self.continuation(y, scale, fixed) {
-            return Ok(finish(fit?, Vec::new(), tests));
+            return Ok(finish(fit?, Vec::new(), Vec::new()));
         }
 
-        let base = self.choose_differences(y, scale, fixed, &mut tests, &mut warnings)?;
+        let mut differencing = Differencing::new(y, scale, regressors, fixed);
+        if self.period > 1 && self.seasonal_differences.is_none() {
+            differencing.choose_seasonal()?;
+        }
+        if self.differences.is_none() {
+            differencing.choose_plain()?;
+        }
+        let Differencing { order: base, tests, mut warnings, .. } = differencing;
         if y.len() < 2 * self.period && limits[2] + limits[3] > 0 {
             limits[2..].fill(0);
             warnings
@@ -277,62 +281,6 @@ impl AutoArima {
         };
         let coordinates = Coordinates { order, estimator: ArimaEstimator::MaximumLikelihood };
         Some(ArimaFit::new(coordinates, &sample, solution, y, regressors))
-    }
-
-    /// Completes the differences that the user has `fixed`.
-    fn choose_differences(
-        &self,
-        y: &[f64],
-        scale: Scale,
-        fixed: ArimaOrder,
-        tests: &mut Vec<TestResult>,
-        warnings: &mut Vec<Warning>,
-    ) -> Result<ArimaOrder> {
-        let choose_seasonal = self.period > 1 && self.seasonal_differences.is_none();
-        if !choose_seasonal && self.differences.is_some() {
-            return Ok(fixed);
-        }
-        let (mut disturbances, mut terms) = (y.to_vec(), 0);
-        if let Some(regressors) = &self.regressors {
-            let fit = |constant| {
-                Sample::new(y, scale, &ArimaOrder::new(0, 0, 0), constant, Some(regressors))
-            };
-            // The regressors may hold a constant of their own.
-            let coefficients = fit(true).or_else(|_| fit(false))?.least_squares;
-            terms = regressors.width();
-            for (column, beta) in
-                regressors.columns().zip(&coefficients[coefficients.len() - terms..])
-            {
-                vector::axpy(-beta, column, &mut disturbances);
-            }
-        }
-        let series = differencing::bridged(&disturbances);
-        let spare = y.iter().filter(|x| !x.is_nan()).count() - terms;
-        let mut order = fixed;
-        let mut skip = |detail: String| warnings.push(Warning::Skipped { detail });
-
-        if choose_seasonal && spare < SEASONAL_MINIMUM * self.period + fixed.differences {
-            skip("the test for a seasonal difference, which takes three cycles".into());
-        } else if choose_seasonal {
-            let (is_seasonal, test) = differencing::seasonality(&series, self.period)?;
-            order.seasonal_differences = usize::from(is_seasonal);
-            tests.extend(test);
-        }
-        while self.differences.is_none() && order.differences < MAX_DIFFERENCES {
-            if spare < order.lost() + KPSS_MINIMUM {
-                let next = order.differences + 1;
-                skip(format!("the test for difference {next}, which takes {KPSS_MINIMUM} values"));
-                break;
-            }
-            let test = differencing::stationarity(&series, &order)?;
-            let rejects = test.as_ref().is_some_and(|test| test.rejects(0.05));
-            tests.extend(test);
-            if !rejects {
-                break;
-            }
-            order.differences += 1;
-        }
-        Ok(order)
     }
 }
 

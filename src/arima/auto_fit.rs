@@ -20,6 +20,9 @@ pub struct AutoArimaFit {
 
 impl AutoArimaFit {
     /// The tests that chose the differences, in the order in which they were run.
+    ///
+    /// The F test for seasonality takes deviations from a moving average as independent, so its p-value
+    /// is rough: at 5% it rejects about 13% of monthly AR(1) series with φ = 0.5.
     pub fn tests(&self) -> &[TestResult] {
         &self.tests
     }

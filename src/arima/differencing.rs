@@ -1,15 +1,18 @@
 //! The tests that choose the numbers of differences.
 
-use super::ArimaOrder;
+use super::{ArimaOrder, sample::Sample};
 use crate::numeric::{scale::Scale, vector};
 use crate::unit_root::Kpss;
-use crate::{Error, NullDistribution, Result, Tail, TestResult};
+use crate::{Error, NullDistribution, Result, Tail, TestResult, Variables, Warning};
+
+/// The most plain differences that are chosen.
+const MAX_DIFFERENCES: usize = 2;
 
 /// The fewest values on which the KPSS test is run.
-pub(super) const KPSS_MINIMUM: usize = 12;
+const KPSS_MINIMUM: usize = 12;
 
 /// The fewest cycles on which seasonality is tested. The moving average uses up one.
-pub(super) const SEASONAL_MINIMUM: usize = 3;
+const SEASONAL_MINIMUM: usize = 3;
 
 /// The share of variance above which a seasonal pattern is differenced, as in R's forecast package.
 const STRONG: f64 = 0.64;
@@ -17,8 +20,111 @@ const STRONG: f64 = 0.64;
 /// A seasonal value is a weighted mean over the cycles that are fewer than this many away.
 const REACH: usize = 6;
 
+/// The differences chosen so far, with the record of how.
+pub(super) struct Differencing<'a> {
+    y: &'a [f64],
+    scale: Scale,
+    regressors: Option<&'a Variables>,
+    /// The observed values, less one for each regressor.
+    spare: usize,
+    pub(super) order: ArimaOrder,
+    pub(super) tests: Vec<TestResult>,
+    pub(super) warnings: Vec<Warning>,
+}
+
+impl<'a> Differencing<'a> {
+    /// Starts from the differences that the user has fixed, on data that have been checked.
+    pub(super) fn new(
+        y: &'a [f64],
+        scale: Scale,
+        regressors: Option<&'a Variables>,
+        order: ArimaOrder,
+    ) -> Self {
+        let spare =
+            y.iter().filter(|x| !x.is_nan()).count() - regressors.map_or(0, Variables::width);
+        Self { y, scale, regressors, spare, order, tests: Vec::new(), warnings: Vec::new() }
+    }
+
+    pub(super) fn choose_seasonal(&mut self) -> Result<()> {
+        let ArimaOrder { period, differences, .. } = self.order;
+        if self.spare < SEASONAL_MINIMUM * period + differences {
+            self.skip("the test for a seasonal difference, which takes three cycles".into());
+            return Ok(());
+        }
+        // A regression in differences is consistent whether or not the errors have a unit root.
+        let series = self
+            .disturbances(&ArimaOrder::new(0, 1, 0))
+            .or_else(|_| self.disturbances(&self.order))?;
+        let (is_seasonal, test) = seasonality(&bridged(&series), period)?;
+        self.tests.extend(test);
+        if is_seasonal {
+            self.adopt(
+                ArimaOrder { seasonal_differences: 1, ..self.order },
+                "a seasonal difference",
+            );
+        }
+        Ok(())
+    }
+
+    /// The KPSS tests have ⌊3√n/13⌋ lags, as in R's forecast package.
+    pub(super) fn choose_plain(&mut self) -> Result<()> {
+        let mut series = self.disturbances(&self.order)?;
+        while self.order.differences < MAX_DIFFERENCES {
+            let next = ArimaOrder { differences: self.order.differences + 1, ..self.order };
+            let step = format!("difference {}", next.differences);
+            if self.spare < self.order.lost() + KPSS_MINIMUM {
+                self.skip(format!("the test for {step}, which takes {KPSS_MINIMUM} values"));
+                break;
+            }
+            let mut w = self.order.difference(series.clone());
+            w.retain(|x| !x.is_nan());
+            if w.len() < KPSS_MINIMUM {
+                w = self.order.difference(bridged(&series));
+            }
+            let test =
+                match Kpss::new().lags((3.0 * (w.len() as f64).sqrt() / 13.0) as usize).test(&w) {
+                    Err(Error::Degenerate { .. }) => break,
+                    other => other?,
+                };
+            let rejects = test.rejects(0.05);
+            self.tests.push(test.with_choice("Differences", self.order.differences));
+            match rejects.then(|| self.adopt(next, &step)) {
+                Some(Some(disturbances)) => series = disturbances,
+                _ => break,
+            }
+        }
+        Ok(())
+    }
+
+    /// Moves to these differences if the data allow them, and then returns the disturbances.
+    fn adopt(&mut self, order: ArimaOrder, step: &str) -> Option<Vec<f64>> {
+        let disturbances = self.disturbances(&order);
+        match &disturbances {
+            Ok(_) => self.order = order,
+            Err(error) => self.skip(format!("{step}, after which {error}")),
+        }
+        disturbances.ok()
+    }
+
+    fn skip(&mut self, detail: String) {
+        self.warnings.push(Warning::Skipped { detail });
+    }
+
+    /// The series, in levels, less its least-squares regression after these differences.
+    fn disturbances(&self, order: &ArimaOrder) -> Result<Vec<f64>> {
+        let fit = |constant| Sample::new(self.y, self.scale, order, constant, self.regressors);
+        // The regressors may hold a constant of their own.
+        let sample = fit(true).or_else(|_| fit(false))?;
+        let coefficients = &sample.least_squares[usize::from(sample.has_constant)..];
+        let mut series = self.y.to_vec();
+        let columns = self.regressors.into_iter().flat_map(Variables::columns);
+        columns.zip(coefficients).for_each(|(x, beta)| vector::axpy(-beta, x, &mut series));
+        Ok(series)
+    }
+}
+
 /// The series between its first and last observed values, with gaps bridged by straight lines.
-pub(super) fn bridged(y: &[f64]) -> Vec<f64> {
+fn bridged(y: &[f64]) -> Vec<f64> {
     let mut filled: Vec<f64> = Vec::with_capacity(y.len());
     let mut previous: Option<(usize, f64)> = None;
     for (t, &value) in y.iter().enumerate().filter(|(_, value)| !value.is_nan()) {
@@ -32,24 +138,13 @@ pub(super) fn bridged(y: &[f64]) -> Vec<f64> {
     filled
 }
 
-/// The KPSS test of the series after these differences, on ⌊3√n/13⌋ lags as in R's forecast package.
-/// `None` if they leave a constant.
-pub(super) fn stationarity(y: &[f64], order: &ArimaOrder) -> Result<Option<TestResult>> {
-    let w = order.difference(y.to_vec());
-    match Kpss::new().lags((3.0 * (w.len() as f64).sqrt() / 13.0) as usize).test(&w) {
-        Ok(test) => Ok(Some(test.with_choice("Differences", order.differences))),
-        Err(Error::Degenerate { .. }) => Ok(None),
-        Err(error) => Err(error),
-    }
-}
-
 /// Whether a series of at least three cycles needs a seasonal difference, and the test behind that.
 ///
 /// The deviations from a centred moving average are tested for equal means in all seasons, by the F
 /// test for stable seasonality of X-11 (Shiskin, Young and Musgrave 1967). A long series rejects
 /// that for the faintest pattern, so a slowly changing pattern must also explain a large share of
 /// their variance, which is the strength of Wang, Smith and Hyndman (2006).
-pub(super) fn seasonality(y: &[f64], period: usize) -> Result<(bool, Option<TestResult>)> {
+fn seasonality(y: &[f64], period: usize) -> Result<(bool, Option<TestResult>)> {
     let (scale, half) = (Scale::of(y), period / 2);
     let centred = scale.centre(y);
     let deviation = |window: &[f64]| {

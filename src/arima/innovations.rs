@@ -6,6 +6,7 @@
 //! Written in terms of z they no longer involve φ, and after p periods only q elements are left.
 //! All variances here are in units of the innovation variance.
 
+use super::lag;
 use crate::Error;
 use crate::numeric::dual::Real;
 
@@ -29,6 +30,7 @@ pub(super) fn step_up<T: Real>(ar: &mut [T], k: usize) {
         let (low, high) = (ar[j], ar[k - 1 - j]);
         ar[j] = low - partial * high;
         ar[k - 1 - j] = high - partial * low;
+        keep_rounds_apart::<T>();
     }
 }
 
@@ -49,6 +51,7 @@ fn autoregression<T: Real>(ar: &[T], max_lag: usize) -> Option<Vec<T>> {
             let (low, high) = (work[j], work[k - 1 - j]);
             work[j] = growth * (low + partial * high);
             work[k - 1 - j] = growth * (high + partial * low);
+            keep_rounds_apart::<T>();
         }
     }
     let mut covariances = Vec::with_capacity(max_lag + 1);
@@ -60,6 +63,7 @@ fn autoregression<T: Real>(ar: &[T], max_lag: usize) -> Option<Vec<T>> {
         let mut next = T::constant(0.0);
         for (&coefficient, &earlier) in work.iter().zip(covariances.iter().rev()) {
             next = next + coefficient * earlier;
+            keep_rounds_apart::<T>();
         }
         covariances.push(next);
     }
@@ -90,6 +94,7 @@ pub(super) fn autocovariances<T: Real + PartialEq>(
             let weight = if j == 0 { weight * 0.5 } else { weight };
             for (k, sum) in result.iter_mut().enumerate() {
                 *sum = *sum + weight * (pure[k + j] + pure[k.abs_diff(j)]);
+                keep_rounds_apart::<T>();
             }
         }
     }
@@ -188,6 +193,7 @@ impl<T: Real + PartialEq> Gain<T> {
         let predictions = &mut predictions[..=size];
         for j in 0..size {
             predictions[j] = predictions[j + 1] + weight * self.covariances[j];
+            keep_rounds_apart::<T>();
         }
         predictions[size] = T::constant(0.0);
     }
@@ -206,6 +212,7 @@ impl<T: Real + PartialEq> Gain<T> {
             let (own, next) = (*covariance, change[j + 1]);
             *covariance = own - rotation * next;
             change[j] = next - rotation * own;
+            keep_rounds_apart::<T>();
         }
         if self.transient == 1 {
             self.covariances.truncate(self.ma_order);
@@ -218,5 +225,22 @@ impl<T: Real + PartialEq> Gain<T> {
         let small = |element: &T| (element.value() * precision.value()).powi(2) < SETTLED;
         self.settled =
             self.transient == 0 && self.change[..self.covariances.len()].iter().all(small);
+    }
+}
+
+impl Gain<f64> {
+    /// Turns the coming values of z into errors, all at once, given that the gain has settled.
+    pub(super) fn solve_steady(&self, predictions: &[f64], z: &mut [f64]) {
+        z.iter_mut().zip(&predictions[..self.covariances.len()]).for_each(|(z, known)| *z -= known);
+        lag::divide(&lag::monic(&self.covariances, self.variance.recip()), z);
+    }
+}
+
+/// Keeps the compiler from vectorising a loop over dual numbers across its rounds. Each number is a
+/// vector already, and the gathers and scatters that it would use take three times as long.
+#[inline(always)]
+fn keep_rounds_apart<T>() {
+    if size_of::<T>() > size_of::<f64>() {
+        std::hint::black_box(());
     }
 }

@@ -6,7 +6,7 @@ use nalgebra::Complex;
 
 use crate::Result;
 use crate::numeric::simd::{mul_add, vectorized};
-use crate::numeric::{levinson, polynomial, vector};
+use crate::numeric::{levinson, polynomial};
 
 /// 1 + `sign` · Σ cⱼBʲ.
 pub(super) fn monic(coefficients: &[f64], sign: f64) -> Vec<f64> {
@@ -61,13 +61,33 @@ pub(super) fn with_roots(
     Ok(product.iter().map(|c| c.re).collect())
 }
 
-/// Writes p(B)x to `output`, taking x as 0 before its start.
-pub(super) fn multiply(polynomial: &[f64], x: &[f64], output: &mut Vec<f64>) {
-    output.clear();
-    output.extend_from_slice(x);
-    for (lag, &c) in polynomial.iter().enumerate().take(x.len()).skip(1) {
-        if c != 0.0 {
-            vector::axpy(c, x, &mut output[lag..]);
+/// The lags and coefficients of the terms that are not zero, but for the leading 1; the longest first.
+fn terms(polynomial: &[f64]) -> Vec<(usize, f64)> {
+    polynomial.iter().copied().enumerate().skip(1).rev().filter(|&(_, c)| c != 0.0).collect()
+}
+
+vectorized! {
+    /// Fills `output` with the last values of p(B)x, taking x as 0 before its start.
+    pub(super) fn multiply(polynomial: &[f64], x: &[f64], output: &mut [f64]) {
+        const WIDTH: usize = 4 * BLOCK;
+        let (terms, first) = (terms(polynomial), x.len() - output.len());
+        let ragged = (polynomial.len() - 1).saturating_sub(first).min(output.len());
+        let start = ragged + (output.len() - ragged) % WIDTH;
+        let (head, body) = output.split_at_mut(start);
+        for (t, slot) in (first..).zip(head) {
+            let known = terms.iter().filter(|&&(lag, _)| lag <= t);
+            *slot = known.fold(x[t], |sum, &(lag, c)| mul_add::<FMA>(c, x[t - lag], sum));
+        }
+        for (t, block) in (first + start..).step_by(WIDTH).zip(body.as_chunks_mut::<WIDTH>().0) {
+            let mut sum = [0.0; WIDTH];
+            sum.copy_from_slice(&x[t..t + WIDTH]);
+            for &(lag, c) in &terms {
+                let lagged = &x[t - lag..][..WIDTH];
+                for k in 0..WIDTH {
+                    sum[k] = mul_add::<FMA>(c, lagged[k], sum[k]);
+                }
+            }
+            *block = sum;
         }
     }
 }
@@ -75,8 +95,7 @@ pub(super) fn multiply(polynomial: &[f64], x: &[f64], output: &mut Vec<f64>) {
 /// Solves p(B)y = x in place from index `start` on. The values before it are taken as those of y,
 /// and y as 0 before index 0. Zero coefficients cost nothing.
 pub(super) fn integrate(polynomial: &[f64], x: &mut [f64], start: usize) {
-    let terms = polynomial.iter().copied().enumerate().skip(1).rev();
-    let terms: Vec<(usize, f64)> = terms.filter(|&(_, c)| c != 0.0).collect();
+    let terms = terms(polynomial);
     for t in start..x.len() {
         let known = terms.iter().filter(|&&(lag, _)| lag <= t);
         x[t] = known.fold(x[t], |value, &(lag, c)| value - c * x[t - lag]);
@@ -149,7 +168,7 @@ mod tests {
         let seasonal = polynomial::multiply(&[1.0, -0.4], &spread(&[1.0, -0.9], 12));
         let x = Random::new(1).normals(403);
         for p in [&[1.0, 0.99][..], &[1.0, -1.2, 0.5, 0.1], &seasonal] {
-            let mut fast = Vec::new();
+            let mut fast = x.clone();
             multiply(p, &x, &mut fast);
             let mut portable = fast.clone();
             divide(p, &mut fast);

@@ -12,7 +12,11 @@ use super::{gaps, lag};
 use crate::numeric::dual::{Dual, Real};
 use crate::numeric::kalman::Data;
 use crate::numeric::lanes::LANES;
-use crate::numeric::{cholesky::Cholesky, derivative, simd::vectorized, vector};
+use crate::numeric::{cholesky::Cholesky, simd::vectorized, vector};
+
+/// The step of the numerical gradient where there are gaps. It is longer than usual, because near a
+/// unit root the likelihood carries the rounding error of a very large starting variance.
+const GAP_STEP: f64 = 5e-5;
 
 /// The generalised least-squares fit at given ARMA coefficients.
 #[derive(Debug, Clone)]
@@ -32,9 +36,8 @@ pub(super) struct Likelihood<'a> {
     pub(super) coordinates: Coordinates,
     /// The number of terms.
     pub(super) nobs: usize,
-    whitened: Vec<Vec<f64>>,
-    disturbances: Vec<f64>,
-    buffers: [Vec<f64>; 2],
+    /// Room for the whitened basis and series, and after them for three more series.
+    workspace: Vec<f64>,
 }
 
 impl<'a> Likelihood<'a> {
@@ -45,9 +48,10 @@ impl<'a> Likelihood<'a> {
             sample,
             coordinates,
             nobs: sample.nobs - given,
-            whitened: vec![Vec::new(); sample.names.len() + 1],
-            disturbances: Vec::new(),
-            buffers: Default::default(),
+            workspace: vec![
+                0.0;
+                (sample.names.len() + 4) * sample.nobs * usize::from(!sample.has_gaps())
+            ],
         }
     }
 
@@ -55,7 +59,7 @@ impl<'a> Likelihood<'a> {
     pub(super) fn profile(&mut self, point: &[f64]) -> Option<Profile> {
         let Sample { series, basis, .. } = self.sample;
         let (order, coefficients) = (self.coordinates.order, self.coordinates.coefficients(point));
-        let k = self.whitened.len() - 1;
+        let k = self.sample.names.len();
         let (log_determinant, products) = if self.sample.has_gaps() {
             let mut filter = gaps::filter(&order, &coefficients, 0.0, k + 1).ok()?;
             filter.run(Data { series, regressors: basis, loadings: &[] }).ok()?;
@@ -65,18 +69,16 @@ impl<'a> Likelihood<'a> {
             let (ar, ma) = order.expand(&coefficients);
             let columns = basis.chunks_exact(series.len()).chain([&series[..]]);
             let polynomial = lag::monic(&ar, -1.0);
-            for (column, output) in columns.zip(&mut self.whitened) {
+            let whitened = &mut self.workspace[..(k + 1) * self.nobs];
+            for (column, output) in columns.zip(whitened.chunks_exact_mut(self.nobs)) {
                 lag::multiply(&polynomial, column, output);
-                output.drain(..series.len() - self.nobs);
             }
             let conditional = self.coordinates.is_conditional();
             let gain =
                 if conditional { Gain::conditional(&ma) } else { Gain::stationary(&ar, &ma)? };
-            let log_determinant = whiten(gain, &mut self.whitened)?;
-            let columns = &self.whitened;
-            let lower = |i: usize, j: usize| {
-                if i < j { 0.0 } else { vector::dot(&columns[i], &columns[j]) }
-            };
+            let log_determinant = whiten(gain, whitened, self.nobs)?;
+            let column = |j: usize| &whitened[j * self.nobs..][..self.nobs];
+            let lower = |i, j| if i < j { 0.0 } else { vector::dot(column(i), column(j)) };
             (log_determinant, DMatrix::from_fn(k + 1, k + 1, lower))
         };
         let gram = Cholesky::new(&products)?;
@@ -102,20 +104,28 @@ impl<'a> Likelihood<'a> {
         let mut coefficients = Vec::new();
         if self.sample.has_gaps() {
             let profile = self.profile(point)?;
-            gradient.copy_from_slice(&derivative::gradient(&mut |x| self.value(x), point));
+            let mut nearby = point.to_vec();
+            for (j, slope) in gradient.iter_mut().enumerate() {
+                let [above, below] = [GAP_STEP, -GAP_STEP].map(|step| {
+                    nearby[j] = point[j] + step;
+                    self.value(&nearby)
+                });
+                (nearby[j], *slope) = (point[j], (above - below) / (2.0 * GAP_STEP));
+            }
             return Some((profile.value, profile.coefficients));
         } else if !basis.is_empty() {
             coefficients = self.profile(point)?.coefficients;
-            self.disturbances.clone_from(series);
-            for (column, coefficient) in basis.chunks_exact(series.len()).zip(&coefficients) {
-                vector::axpy(-coefficient, column, &mut self.disturbances);
-            }
         }
-        let u = if basis.is_empty() { series } else { &self.disturbances };
+        let spare = &mut self.workspace[(coefficients.len() + 1) * series.len()..];
+        let (u, buffer) = spare.split_at_mut(series.len());
+        u.copy_from_slice(series);
+        for (column, coefficient) in basis.chunks_exact(series.len()).zip(&coefficients) {
+            vector::axpy(-coefficient, column, u);
+        }
         let mut value = f64::INFINITY;
         for (pass, slopes) in gradient.chunks_mut(LANES).enumerate() {
             let variables = Dual::variables(point, pass * LANES);
-            let result = differentiate(&self.coordinates, &variables, u, &mut self.buffers)?;
+            let result = differentiate(&self.coordinates, &variables, u, buffer)?;
             slopes.copy_from_slice(&result.slope.0[..slopes.len()]);
             value = result.value;
         }
@@ -156,21 +166,20 @@ impl<T: Real> LogSum<T> {
     }
 }
 
-/// The polynomial that turns errors into z once the gain has settled, from its coefficients.
-fn steady_polynomial<T: Real>(coefficients: &[T], factor: f64) -> Vec<f64> {
-    lag::monic(&coefficients.iter().map(|c| c.value()).collect::<Vec<_>>(), factor)
+fn values(coefficients: &[Dual]) -> Vec<f64> {
+    coefficients.iter().map(|c| c.value).collect()
 }
 
 vectorized! {
     /// Turns each column of z into errors of unit variance, and returns Σ ln F.
-    fn whiten(gain: Gain<f64>, columns: &mut [Vec<f64>]) -> Option<f64> {
-        let (mut gain, n) = (gain, columns[0].len());
-        let mut predictions = vec![gain.blank(); columns.len()];
+    fn whiten(gain: Gain<f64>, columns: &mut [f64], n: usize) -> Option<f64> {
+        let mut gain = gain;
+        let mut columns: Vec<_> = columns.chunks_exact_mut(n).map(|z| (z, gain.blank())).collect();
         let mut log_determinant = LogSum::new();
         let mut t = 0;
         while t < n && !gain.is_settled() {
             let precision = gain.variance().recip();
-            for (column, predictions) in columns.iter_mut().zip(&mut predictions) {
+            for (column, predictions) in &mut columns {
                 let error = column[t] - predictions[0];
                 gain.predict(predictions, error * precision);
                 column[t] = error * precision.sqrt();
@@ -182,13 +191,10 @@ vectorized! {
         if !gain.is_sound() {
             return None;
         }
-        let precision = gain.variance().recip();
-        let (polynomial, root) = (steady_polynomial(gain.covariances(), precision), precision.sqrt());
-        for (column, predictions) in columns.iter_mut().zip(&predictions) {
-            let rest = &mut column[t..];
-            rest.iter_mut().zip(&predictions[..polynomial.len()]).for_each(|(z, known)| *z -= known);
-            lag::divide(&polynomial, rest);
-            rest.iter_mut().for_each(|error| *error *= root);
+        let root = gain.variance().recip().sqrt();
+        for (column, predictions) in columns.iter_mut().filter(|_| t < n) {
+            gain.solve_steady(predictions, &mut column[t..]);
+            column[t..].iter_mut().for_each(|error| *error *= root);
         }
         Some(log_determinant.finish(gain.variance(), n - t))
     }
@@ -200,7 +206,7 @@ vectorized! {
         coordinates: &Coordinates,
         point: &[Dual],
         u: &[f64],
-        buffers: &mut [Vec<f64>; 2]
+        buffer: &mut [f64]
     ) -> Option<Dual> {
         let zero = Dual::constant(0.0);
         let (ar, ma) = coordinates.order.expand(&coordinates.coefficients(point));
@@ -236,7 +242,7 @@ vectorized! {
             let precision = gain.variance().recip();
             let ma: Vec<Dual> = gain.covariances().iter().map(|&c| c * precision).collect();
             let pending = &predictions[..ma.len().min(rest)];
-            let tail = steady_squares(&ar, &ma, pending, &u[t - ar.len()..], buffers);
+            let tail = steady_squares(&ar, &ma, pending, &u[t - ar.len()..], buffer);
             sum_of_squares = sum_of_squares + tail * precision;
         }
         let log_determinant = log_determinant.finish(gain.variance(), rest);
@@ -254,16 +260,15 @@ fn steady_squares(
     ma: &[Dual],
     pending: &[Dual],
     u: &[f64],
-    [errors, adjoint]: &mut [Vec<f64>; 2],
+    buffer: &mut [f64],
 ) -> Dual {
     let (p, zero) = (ar.len(), Dual::constant(0.0));
-    let polynomial = steady_polynomial(ma, 1.0);
-    lag::multiply(&steady_polynomial(ar, -1.0), u, errors);
-    let errors = &mut errors[p..];
+    let (errors, adjoint) = buffer[..2 * (u.len() - p)].split_at_mut(u.len() - p);
+    let polynomial = lag::monic(&values(ma), 1.0);
+    lag::multiply(&lag::monic(&values(ar), -1.0), u, errors);
     errors.iter_mut().zip(pending).for_each(|(z, known)| *z -= known.value);
     lag::divide(&polynomial, errors);
-    adjoint.clear();
-    adjoint.extend(errors.iter().rev());
+    adjoint.iter_mut().zip(errors.iter().rev()).for_each(|(slot, error)| *slot = *error);
     lag::divide(&polynomial, adjoint);
     adjoint.reverse();
 
@@ -286,7 +291,7 @@ mod tests {
 
     use super::*;
     use crate::arima::{ArimaEstimator, ArimaOrder};
-    use crate::numeric::{random::Random, scale::Scale, simd};
+    use crate::numeric::{derivative, random::Random, scale::Scale, simd};
 
     #[test]
     fn the_gradient_matches_central_differences_on_every_path() {

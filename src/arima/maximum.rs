@@ -14,10 +14,16 @@ use crate::{Result, Warning};
 
 /// A climb runs in rounds, each from fresh curvature and an invertible MA part.
 const ROUNDS: usize = 8;
-const ROUND: Stopping = Stopping { tolerance: 1e-9, max_iterations: 40 };
+const ITERATIONS: usize = 40;
+
+/// A round that gains less log-likelihood than this is the last: it is fighting rounding error.
+const STALLED: f64 = 1e-4;
 
 /// Maxima that differ by less than this count as the same, so rounding cannot reorder them.
 const DISTINCT: f64 = 1e-6;
+
+/// A climb is given up when no coordinate is further than this from a known, higher maximum.
+const NEARBY: f64 = 0.03;
 
 /// One start is enough if no standard error exceeds this and the residuals are white.
 const SHARP: f64 = 0.05;
@@ -25,9 +31,18 @@ const SHARP: f64 = 0.05;
 /// A start near the unit circle is dropped if its log-likelihood is this far below the best.
 const HOPELESS: f64 = 8.0;
 
+/// How many starts to try.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) enum Starts {
+    /// The consistent estimate alone, if the climb from it converges.
+    First,
+    /// All that could lead to a higher maximum.
+    All,
+}
+
 impl Likelihood<'_> {
     /// The local maxima that the starts lead to, the highest first.
-    pub(super) fn maxima(&mut self) -> Result<Vec<Minimum>> {
+    pub(super) fn maxima(&mut self, starts: Starts) -> Result<Vec<Minimum>> {
         let (order, nobs) = (self.coordinates.order, self.nobs);
         self.sample.check_varies()?;
         if order.size() == 0 {
@@ -36,13 +51,18 @@ impl Likelihood<'_> {
         }
         let pilot = Pilot::new(self.sample.stationary(), order);
         let zeros = vec![0.0; order.size()];
-        let first = self.climb(&pilot.estimate).or_else(|_| self.climb(&zeros))?;
+        let first = self.climb(&pilot.estimate, &[]).or_else(|_| self.climb(&zeros, &[]));
+        let Ok(first) = first else {
+            self.sample.check_unpredictable(order.ar_degree())?;
+            return Err(too_persistent());
+        };
         let variance = (2.0 * first.value / nobs as f64).exp();
         if variance < 0.01 || !self.on_boundary(&first.x).is_empty() {
             self.sample.check_unpredictable(order.ar_degree())?;
         }
         let is_only = first.converged
-            && (order.ma_degree() == 0
+            && (starts == Starts::First
+                || order.ma_degree() == 0
                 || (self.is_sharp(&first.x) && pilot.is_matched_by(variance, nobs)));
         let mut maxima = vec![first];
         if is_only {
@@ -69,7 +89,9 @@ impl Likelihood<'_> {
     }
 
     fn try_start(&mut self, start: &[f64], maxima: &mut Vec<Minimum>) {
-        if let Ok(found) = self.climb(start) {
+        if let Ok(found) = self.climb(start, maxima)
+            && !is_known(&found.x, found.value, maxima)
+        {
             let is_better = |known: &Minimum| {
                 let margin = if found.converged && !known.converged { -DISTINCT } else { DISTINCT };
                 found.value < known.value - margin
@@ -78,20 +100,29 @@ impl Likelihood<'_> {
         }
     }
 
-    /// Climbs from these coefficients to a maximum with an invertible MA part.
-    pub(super) fn climb(&mut self, coefficients: &[f64]) -> Result<Minimum> {
+    /// Climbs from these coefficients to a maximum with an invertible MA part, or to near a `known` one.
+    fn climb(&mut self, coefficients: &[f64], known: &[Minimum]) -> Result<Minimum> {
         let (coordinates, nobs) = (self.coordinates, self.nobs);
+        // A numerical gradient cannot resolve as small a gain as an exact one.
+        let tolerance = if self.sample.has_gaps() { 2e-8 } else { 1e-9 };
+        let stopping = Stopping { tolerance, max_iterations: ITERATIONS };
         let mut objective =
             |x: &[f64], gradient: &mut [f64], curvature: Option<&mut DMatrix<f64>>| {
                 if let Some(curvature) = curvature {
                     *curvature = coordinates.information(x, nobs);
                 }
-                self.evaluate(x, gradient).map_or(f64::INFINITY, |(value, _)| value)
+                let value = self.evaluate(x, gradient).map_or(f64::INFINITY, |(value, _)| value);
+                if is_known(x, value, known) {
+                    gradient.fill(0.0);
+                }
+                value
             };
         let bounds = coordinates.bounds();
         let (mut x, mut iterations) = (coordinates.point(coefficients), 0);
-        for round in 1.. {
-            let mut found = newton(&mut objective, &x, &bounds, Curvature::Updated, ROUND)?;
+        let (mut round, mut previous) = (0, f64::INFINITY);
+        loop {
+            round += 1;
+            let mut found = newton(&mut objective, &x, &bounds, Curvature::Updated, stopping)?;
             iterations += found.iterations;
             let mut moved = false;
             for factor in coordinates.order.factors() {
@@ -106,12 +137,11 @@ impl Likelihood<'_> {
                 }
             }
             // A reflection can join two roots, from where the likelihood may rise further.
-            if (found.converged && !moved) || found.iterations == 0 || round == ROUNDS {
+            if (found.converged && !moved) || found.value > previous - STALLED || round == ROUNDS {
                 return Ok(Minimum { iterations, ..found });
             }
-            x = found.x;
+            (x, previous) = (found.x, found.value);
         }
-        Err(too_persistent())
     }
 
     fn is_sharp(&self, point: &[f64]) -> bool {
@@ -153,23 +183,25 @@ impl Likelihood<'_> {
 
         // Differences of the gradient give the Hessian of the concentrated likelihood, and differences
         // of the regression coefficients the rest of the inverse of the full one.
-        let step = if sample.has_gaps() { 1e-4 } else { 1e-6 };
         let mut hessian = DMatrix::zeros(k, k);
         let mut effects = self.coordinates.jacobian(point).resize_vertically(k + terms, 0.0);
-        let (mut base, mut moved) = (vec![0.0; k], vec![0.0; k]);
-        if k > 0 {
-            self.evaluate(point, &mut base).ok_or_else(too_persistent)?;
-        }
-        for j in (0..k).filter(|&j| free(j)) {
-            // A step toward zero stays where the recursions hold.
-            let (mut nearby, step) = (point.clone(), -f64::copysign(step, point[j]));
+        let mut probe = |j: usize, step: f64| {
+            let (mut nearby, mut gradient) = (point.clone(), vec![0.0; k]);
             nearby[j] += step;
-            let Some((_, mut change)) = self.evaluate(&nearby, &mut moved) else { continue };
-            (0..k).for_each(|i| hessian[(i, j)] = (moved[i] - base[i]) / step);
-            change
-                .iter_mut()
-                .zip(&profile.coefficients)
-                .for_each(|(new, old)| *new = (*new - old) / step);
+            Some((self.evaluate(&nearby, &mut gradient)?.1, gradient))
+        };
+        let centre = if k > 0 && !sample.has_gaps() { probe(0, 0.0) } else { None };
+        for j in (0..k).filter(|&j| free(j)) {
+            // An exact gradient allows one small step, toward zero, where the recursions hold.
+            let (step, ends) = if sample.has_gaps() {
+                (1e-3, probe(j, 5e-4).zip(probe(j, -5e-4)))
+            } else {
+                let step = -f64::copysign(1e-6, point[j]);
+                (step, probe(j, step).zip(centre.clone()))
+            };
+            let Some((to, from)) = ends else { continue };
+            (0..k).for_each(|i| hessian[(i, j)] = (to.1[i] - from.1[i]) / step);
+            let mut change: Vec<f64> = (0..terms).map(|i| (to.0[i] - from.0[i]) / step).collect();
             sample.to_original(&mut change);
             (0..terms).for_each(|i| effects[(k + i, j)] = change[i]);
         }
@@ -203,6 +235,13 @@ impl Likelihood<'_> {
             warnings,
         })
     }
+}
+
+fn is_known(point: &[f64], value: f64, known: &[Minimum]) -> bool {
+    known.iter().filter(|maximum| maximum.converged).any(|maximum| {
+        value > maximum.value - DISTINCT
+            && point.iter().zip(&maximum.x).all(|(a, b)| (a - b).abs() < NEARBY)
+    })
 }
 
 /// Everything that estimation finds.

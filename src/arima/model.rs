@@ -2,6 +2,7 @@ use std::fmt;
 
 use super::coordinates::Coordinates;
 use super::likelihood::Likelihood;
+use super::maximum::Starts;
 use super::sample::{self, Sample};
 use super::{ArimaFit, ArimaOrder};
 use crate::numeric::check;
@@ -150,8 +151,10 @@ impl Arima {
         let scale = sample::check_data(y, regressors, coordinates.needed(terms))?;
         let sample = Sample::new(y, scale, &order, constant, regressors)?;
         let mut likelihood = Likelihood::new(&sample, coordinates);
-        let maxima = likelihood.maxima()?;
-        ArimaFit::new(coordinates, &sample, likelihood.solution(&maxima[0])?, y, regressors)
+        let maxima = likelihood.maxima(Starts::All)?;
+        let solution = likelihood.solution(&maxima[0])?;
+        drop(likelihood);
+        ArimaFit::new(coordinates, &sample, solution, y, regressors)
     }
 }
 

@@ -50,22 +50,31 @@ impl Recursions {
     pub(super) fn run(&mut self, process: &ArimaProcess, values: &[f64]) -> Result<Errors> {
         let levels = [&self.levels, values].concat();
         self.levels = levels[levels.len() - process.order.lost()..].to_vec();
-        let p = self.lags.len();
         let mut centred = process.order.difference(levels);
         centred.iter_mut().for_each(|w| *w -= process.mean);
+        let mut errors = vec![0.0; centred.len() - std::mem::take(&mut self.given)];
+        let p = self.lags.len();
         centred.splice(..0, self.lags.drain(..));
         self.lags.extend_from_slice(&centred[centred.len() - p..]);
-
-        let mut errors = Vec::new();
         lag::multiply(&self.ar, &centred, &mut errors);
-        errors.drain(..p + std::mem::take(&mut self.given));
+
         let mut variances = centred;
-        variances.truncate(errors.len());
-        for (error, variance) in errors.iter_mut().zip(&mut variances) {
-            *error -= self.predictions[0];
-            *variance = self.gain.variance();
-            let precision = variance.recip();
-            self.gain.predict(&mut self.predictions, *error * precision);
+        variances.clear();
+        let size = self.predictions.len();
+        for t in 0..errors.len() {
+            let precision = self.gain.variance().recip();
+            if self.gain.is_settled() && errors.len() > t + 2 * size {
+                self.gain.solve_steady(&self.predictions, &mut errors[t..]);
+                variances.resize(errors.len(), self.gain.variance());
+                // The predictions depend on the last q errors alone.
+                for error in &errors[errors.len() - size..] {
+                    self.gain.predict(&mut self.predictions, error * precision);
+                }
+                break;
+            }
+            errors[t] -= self.predictions[0];
+            variances.push(self.gain.variance());
+            self.gain.predict(&mut self.predictions, errors[t] * precision);
             self.gain.advance(precision);
         }
         if !self.gain.is_sound() {

@@ -6,7 +6,11 @@ use super::order::ArimaOrder;
 use super::{gaps, lag};
 use crate::numeric::kalman::{Data, StepKind};
 use crate::numeric::{check, cholesky::Cholesky, lag_regression::LagRegression};
-use crate::numeric::{least_squares::Qr, scale::Scale, vector};
+use crate::numeric::{
+    least_squares::{Dependent, Qr},
+    scale::Scale,
+    vector,
+};
 use crate::{Error, Result, Variables};
 
 /// A series and its regressors, made unit-free and well conditioned.
@@ -129,8 +133,14 @@ impl Sample {
         let mut scale = scale;
         for (j, column) in (usize::from(has_constant)..).zip(given()) {
             let magnitude = vector::max_abs(column);
-            if qr.gram().lower()[(j, j)] <= 1e-14 * magnitude * (nobs as f64).sqrt() {
-                return Err(Error::Collinear { columns: names[..=j].to_vec() });
+            let noise = 1e-14 * magnitude * (nobs as f64).sqrt();
+            if qr.gram().lower()[(j, j)] <= noise {
+                let lower = qr.gram().lower();
+                let mut weights: Vec<f64> = (0..j).map(|i| lower[(j, i)]).collect();
+                qr.gram().backward(&mut weights);
+                let matters = |&i: &usize| weights[i].abs() * lower[(i, i)] > noise;
+                return Err(Dependent((0..j).filter(matters).chain([j]).collect())
+                    .named(|i| names[i].clone()));
             }
             scale.magnitude += 0.1 * magnitude * least_squares[j].abs();
         }

@@ -4,6 +4,7 @@ use std::f64::consts::TAU;
 
 use super::coordinates::Coordinates;
 use super::likelihood::Likelihood;
+use super::maximum::Starts;
 use super::sample::Sample;
 use super::{ArimaEstimator, ArimaOrder, lag};
 use crate::inference::Progress;
@@ -23,7 +24,8 @@ const MARGIN: f64 = 1.01;
 #[non_exhaustive]
 pub enum Search {
     /// From the best of a few simple models to the best of its neighbours, until none is better. A
-    /// neighbour differs by one in p or q or both, or in P or Q or both, or in the constant.
+    /// neighbour differs by one in p or q or both, or in P or Q or both, or in the constant. Each
+    /// candidate is fitted from one start, and the winner again from all that [`Arima`](super::Arima) tries.
     #[default]
     Stepwise,
     /// Every order up to the limits, with and without a constant.
@@ -100,17 +102,19 @@ impl Space<'_> {
             let all = (0..sizes.iter().product()).map(orders);
             self.try_all(
                 all.flat_map(|orders| constants().map(move |c| (orders, c))).collect(),
+                Starts::All,
                 &mut trials,
             );
             return trials;
         }
 
         let usable = |&c: &bool| matches!(self.samples[usize::from(c)], Some(Ok(_)));
-        let constant = constants().find(usable).unwrap_or(false);
+        let constant = constants().find(usable).unwrap_or(self.samples[0].is_none());
         let simple = [[2, 2, 1, 1], [1, 0, 1, 0], [0, 1, 0, 1]]
             .map(|orders| (std::array::from_fn(|i| self.limits[i].min(orders[i])), constant));
         self.try_all(
             simple.into_iter().chain(constants().map(|c| ([0; 4], c))).collect(),
+            Starts::First,
             &mut trials,
         );
         let mut centre = None;
@@ -129,18 +133,22 @@ impl Space<'_> {
                     }
                 }
             }
-            self.try_all(neighbours, &mut trials);
+            self.try_all(neighbours, Starts::First, &mut trials);
+        }
+        if let Some(winner) = centre.map(|best| &mut trials[best]) {
+            winner.outcome = self.fit(winner.model, Starts::All);
         }
         trials
     }
 
     /// Fits, in parallel, those of the models that have not been tried.
-    fn try_all(&self, models: Vec<Model>, trials: &mut Vec<Trial>) {
+    fn try_all(&self, models: Vec<Model>, starts: Starts, trials: &mut Vec<Trial>) {
         let mut seen: std::collections::HashSet<Model> =
             trials.iter().map(|trial| trial.model).collect();
         let new: Vec<Model> = models.into_iter().filter(|&model| seen.insert(model)).collect();
         trials.extend(
-            self.progress.map(new.len(), |i| Trial { model: new[i], outcome: self.fit(new[i]) }),
+            self.progress
+                .map(new.len(), |i| Trial { model: new[i], outcome: self.fit(new[i], starts) }),
         );
     }
 
@@ -162,7 +170,7 @@ impl Space<'_> {
     }
 
     /// The criterion at the highest maximum whose roots keep their distance from the unit circle.
-    fn fit(&self, model: Model) -> Result<(f64, Minimum)> {
+    fn fit(&self, model: Model, starts: Starts) -> Result<(f64, Minimum)> {
         let mut likelihood = self.likelihood(model)?;
         let Likelihood { sample, coordinates, nobs, .. } = likelihood;
         let is_clear = |maximum: &Minimum| {
@@ -172,7 +180,7 @@ impl Space<'_> {
                 .iter()
                 .all(|factor| lag::is_within(&factor.polynomial(&coefficients), MARGIN.recip()))
         };
-        let mut clear = likelihood.maxima()?.into_iter().filter(is_clear).peekable();
+        let mut clear = likelihood.maxima(starts)?.into_iter().filter(is_clear).peekable();
         if clear.peek().is_none() {
             return Err(Error::invalid(
                 "the smallest modulus of a root",

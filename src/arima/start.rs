@@ -32,7 +32,7 @@ impl Pilot {
             (0, _) => &[1],
             _ => &[0, 1, 0],
         };
-        let mut filtered = Vec::new();
+        let mut filtered = vec![0.0; if rounds.len() > 1 { n } else { 0 }];
         for (round, &part) in rounds.iter().enumerate() {
             if round > 0 {
                 let [ar, ma] = pilot
