@@ -25,7 +25,11 @@ fn textbook_processes() -> Result<()> {
         &[1.45, 0.42, -0.3, 0.0][..],
         epsilon = 1e-14
     );
-    assert_abs_diff_eq!(&moving.acf(2)?[..], &[1.0, 0.290, -0.207][..], epsilon = 5e-4);
+    assert_abs_diff_eq!(
+        &moving.autocorrelations(2)?[..],
+        &[1.0, 0.290, -0.207][..],
+        epsilon = 5e-4
+    );
     assert_abs_diff_eq!(
         ArmaProcess::new(&[0.2, -0.4], &[])?.autocovariances(0)?[0],
         1.215,
@@ -43,7 +47,7 @@ fn textbook_processes() -> Result<()> {
     let roots: Vec<f64> = process.ar_roots()?.iter().map(|root| root.re).collect();
     assert_relative_eq!(&roots[..], &[2.0, 2.5][..], epsilon = 1e-12);
     assert_abs_diff_eq!(
-        &ArmaProcess::new(&[0.2, 0.5], &[])?.pacf(3)?[..],
+        &ArmaProcess::new(&[0.2, 0.5], &[])?.partial_autocorrelations(3)?[..],
         &[1.0, 0.4, 0.5, 0.0][..],
         epsilon = 1e-14
     );
@@ -51,7 +55,7 @@ fn textbook_processes() -> Result<()> {
     for ar in [[0.2, 0.9], [0.6, 0.4]] {
         let process = ArmaProcess::new(&ar, &[-1.0])?;
         assert!(!process.is_stationary() && !process.is_invertible());
-        assert!(matches!(process.acf(2), Err(Error::NotStationary { .. })));
+        assert!(matches!(process.autocorrelations(2), Err(Error::NotStationary { .. })));
         assert!(matches!(process.simulate(5, 1), Err(Error::NotStationary { .. })));
     }
     let seasonal = ArimaProcess::new(&[], 0, &[])?.with_seasonal(&[0.5], 0, &[-1.0], 12)?.arma();

@@ -167,7 +167,7 @@ impl ArmaProcess {
     ///
     /// # Errors
     /// As [`autocovariances`](Self::autocovariances).
-    pub fn acf(&self, max_lag: usize) -> Result<Vec<f64>> {
+    pub fn autocorrelations(&self, max_lag: usize) -> Result<Vec<f64>> {
         let values = self.autocovariances(max_lag)?;
         if !(values[0] > 0.0) {
             return Err(too_persistent());
@@ -179,9 +179,10 @@ impl ArmaProcess {
     ///
     /// # Errors
     /// If the process is not stationary, or `max_lag` is above 20,000.
-    pub fn pacf(&self, max_lag: usize) -> Result<Vec<f64>> {
+    pub fn partial_autocorrelations(&self, max_lag: usize) -> Result<Vec<f64>> {
         check::at_most("the largest lag", max_lag, MAX_PARTIALS)?;
-        let solution = levinson::solve(&self.acf(max_lag)?).ok_or_else(too_persistent)?;
+        let solution =
+            levinson::solve(&self.autocorrelations(max_lag)?).ok_or_else(too_persistent)?;
         Ok(lag::monic(&solution.partials, 1.0))
     }
 

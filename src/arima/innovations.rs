@@ -237,7 +237,7 @@ impl Gain<f64> {
 }
 
 /// Keeps the compiler from vectorising a loop over dual numbers across its rounds. Each number is a
-/// vector already, and the gathers and scatters that it would use take three times as long.
+/// vector already, and the gathers and scatters that it would use take twice as long.
 #[inline(always)]
 fn keep_rounds_apart<T>() {
     if size_of::<T>() > size_of::<f64>() {

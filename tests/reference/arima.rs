@@ -20,8 +20,8 @@ fn theory(case: &Case) -> Result<Outputs> {
     let process = ArmaProcess::new(&ar, &ma)?.with_variance(variance)?;
     Ok(Outputs::new()
         .with("autocovariance", process.autocovariances(max_lag)?)
-        .with("acf", process.acf(max_lag)?)
-        .with("pacf", process.pacf(max_lag)?)
+        .with("acf", process.autocorrelations(max_lag)?)
+        .with("pacf", process.partial_autocorrelations(max_lag)?)
         .with("psi", process.psi_weights(max_lag)?))
 }
 

@@ -143,8 +143,8 @@ fn processes() {
         ArmaProcess::psi_weights,
         ArmaProcess::pi_weights,
         ArmaProcess::autocovariances,
-        ArmaProcess::acf,
-        ArmaProcess::pacf,
+        ArmaProcess::autocorrelations,
+        ArmaProcess::partial_autocorrelations,
     ] {
         refuses_absurd(|lag| sequence(&process, lag));
         assert_eq!(sequence(&process, 0).unwrap().len(), 1);
