@@ -21,7 +21,6 @@ pub(super) fn finish(
     starts: usize,
 ) -> Result<MarkovFit> {
     let (best, layout) = (&outcome.best, &design.layout);
-    best.check_not_exact(design)?;
     let mut warnings = search_warnings(design, &outcome);
 
     let mut evaluator = Evaluator::new(design);
@@ -33,7 +32,7 @@ pub(super) fn finish(
 
     let chart = Chart::around(design, &best.parameters);
     let is_free = |i: usize| i.checked_sub(layout.slots()).is_none_or(|i| !is_zero(chart.free[i]));
-    let covariance = if best.kind == Kind::Collapsed || regimes_coincide(design, best) {
+    let covariance = if best.kind == Kind::Collapsed || best.regimes_coincide(design) {
         None
     } else {
         invert_information(&chart.information(&mut evaluator), &is_free, &mut warnings)
@@ -68,12 +67,6 @@ pub(super) fn finish(
     Ok(MarkovFit::new(filter, estimates, warnings, starts))
 }
 
-/// Whether the maximum is no better than the model with one regime.
-fn regimes_coincide(design: &Design, best: &Candidate) -> bool {
-    let single = -0.5 * design.nobs() as f64 * (design.pooled_variance().ln() + 1.0);
-    (best.log_likelihood - single).abs() < 1e-5
-}
-
 fn search_warnings(design: &Design, Outcome { best, passed_over }: &Outcome) -> Vec<Warning> {
     let mut warnings =
         Vec::from_iter(best.unfinished.map(|iterations| Warning::NotConverged { iterations }));
@@ -84,11 +77,11 @@ fn search_warnings(design: &Design, Outcome { best, passed_over }: &Outcome) -> 
         let lead = other.log_likelihood - best.log_likelihood;
         let reason = irregularity(design, other);
         let detail = format!(
-            "a point with a log-likelihood higher by {lead:.2} was passed over, since there {reason}"
+            "a point with a log-likelihood higher by {lead:.2} was passed over, because at it {reason}"
         );
         warnings.push(Warning::Degenerate { detail });
     }
-    if regimes_coincide(design, best) {
+    if best.regimes_coincide(design) {
         warnings.push(Warning::NotIdentified {
             detail: "the regimes fit no better than a single one".into(),
         });

@@ -146,25 +146,19 @@ impl<'a> Evaluator<'a> {
         self.shares.push(shares);
     }
 
-    /// The filtered probabilities, row after row.
+    /// The filtered probabilities, row after row, after [`filter`](Self::filter).
     pub fn filtered(&self) -> &[Lanes] {
-        &self.sweep.filtered
+        &self.sweep.probabilities
     }
 
     /// The statistics and the stationary distribution of a lane, after [`smooth`](Self::smooth).
     pub fn read(&mut self, lane: usize) -> (&Statistics, &[f64]) {
         let (tuples, width) = (&self.design.tuples, self.design.width);
         let Statistics { moments, moves, first } = &mut self.statistics;
-        let triangle = (0..width).flat_map(|i| (0..=i).map(move |j| (i, j)));
-        for ((i, j), sums) in triangle.zip(self.sweep.moments.chunks_exact(tuples.count())) {
-            for (matrix, sum) in moments.chunks_exact_mut(width * width).zip(sums) {
-                matrix[i * width + j] = sum.0[lane];
-                matrix[j * width + i] = sum.0[lane];
-            }
-        }
+        self.sweep.read_moments(lane, width, moments);
         moves.iter_mut().zip(&self.sweep.moves).for_each(|(count, lanes)| *count = lanes.0[lane]);
         first.fill(0.0);
-        for (tuple, probability) in self.sweep.smoothed.iter().enumerate() {
+        for (tuple, probability) in self.sweep.probabilities[..tuples.count()].iter().enumerate() {
             first[tuples.history(tuple)[tuples.depth]] += probability.0[lane];
             tuples.moves(tuple).for_each(|position| moves[position] += probability.0[lane]);
         }

@@ -209,7 +209,6 @@ impl Gibbs {
             &[self.chains, self.draws, design.layout.parameters() + design.layout.regimes],
         )?;
         let mode = search(&design, self.model.rules(&design)?)?.best;
-        mode.check_not_exact(&design)?;
         let at_mode = design.process(
             &self.model,
             &design.natural(&mode.parameters.values),

@@ -105,12 +105,10 @@ impl Candidate {
             .fold(1.0, f64::min)
     }
 
-    /// Refuses a point at which every variance has collapsed.
-    pub fn check_not_exact(&self, design: &Design) -> Result<()> {
-        if self.kind == Kind::Collapsed && self.variance_ratio(design) > 0.1 {
-            return Err(Error::degenerate("the regimes fit the data exactly"));
-        }
-        Ok(())
+    /// Whether it is no better than the model with one regime.
+    pub fn regimes_coincide(&self, design: &Design) -> bool {
+        let single = -0.5 * design.nobs() as f64 * (design.pooled_variance().ln() + 1.0);
+        (self.log_likelihood - single).abs() < 1e-5
     }
 
     fn classify(&mut self, design: &Design, rules: Rules) {
@@ -191,6 +189,19 @@ pub(super) fn search(design: &Design, rules: Rules) -> Result<Outcome> {
                 usize::from(candidate.kind != Kind::Regular || maximum.kind == Kind::Regular);
             maxima.push(maximum);
         }
+    }
+    if maxima
+        .iter()
+        .any(|maximum| maximum.kind == Kind::Collapsed && maximum.variance_ratio(design) > 0.1)
+    {
+        return Err(Error::degenerate("the regimes fit the data exactly"));
+    }
+    // Equal regimes are a stationary point for any data, and no answer while there is another.
+    if maxima
+        .iter()
+        .any(|maximum| !maximum.regimes_coincide(design) && !maximum.is_spike(design, rules))
+    {
+        maxima.retain(|maximum| !maximum.regimes_coincide(design));
     }
     choose(design, rules, &maxima)
         .ok_or_else(|| Error::numerical("the likelihood is not finite at any start"))

@@ -7,10 +7,13 @@
 use super::design::Design;
 use crate::numeric::exp::exp_nonpositive;
 use crate::numeric::lanes::{LANES, Lanes};
-use crate::numeric::simd::vectorized;
+use crate::numeric::simd::{mul_add, vectorized};
 
 /// Added to every predicted probability, so that nothing is divided by zero or underflows.
 const FLOOR: f64 = 1e-150;
+/// The moments that are summed side by side, and the rows that they are summed over at a time.
+const TILE: usize = 3;
+const BLOCK: usize = 32;
 
 /// The inputs, the outputs and the working memory of a pass over the data.
 #[derive(Debug)]
@@ -23,15 +26,14 @@ pub(super) struct Sweep {
     pub transition: Vec<Lanes>,
     /// The probability of each tuple at the first row, before any data.
     pub initial: Vec<Lanes>,
-    /// For each row and tuple, the filtered probability.
-    pub filtered: Vec<Lanes>,
-    /// For each element of the lower triangle of Σₜ P(tuple at t | all data) rowₜ rowₜ′, its value
-    /// for each tuple.
-    pub moments: Vec<Lanes>,
+    /// For each row and tuple, the filtered probability, or after the smoother the smoothed one.
+    pub probabilities: Vec<Lanes>,
     /// The expected number of each move between the rows.
     pub moves: Vec<Lanes>,
-    /// The smoothed probability of each tuple at the first row.
-    pub smoothed: Vec<Lanes>,
+    /// The distinct pairs of columns, in tiles. The last tile is filled up with repeats.
+    pairs: Vec<[(usize, usize); TILE]>,
+    /// For each tile and tuple, the weighted sums of the products of its pairs.
+    moments: Vec<[Lanes; TILE]>,
     predicted: Vec<Lanes>,
     scratch: Vec<Lanes>,
 }
@@ -62,6 +64,7 @@ macro_rules! with_shape {
             ($design.tuples.regimes, $design.tuples.count(), $design.width);
         match (regimes, states) {
             (2, 2) => with_shape!($shape = Shape { regimes: 2, states: 2, width }, $kernel),
+            (2, _) => with_shape!($shape = Shape { regimes: 2, states, width }, $kernel),
             (3, 3) => with_shape!($shape = Shape { regimes: 3, states: 3, width }, $kernel),
             _ => with_shape!($shape = Shape { regimes, states, width }, $kernel),
         }
@@ -80,9 +83,10 @@ vectorized! {
 }
 
 vectorized! {
-    /// Kim's smoother, which gathers the expectations of the EM algorithm as it goes.
+    /// Kim's smoother, and the expectations of the EM algorithm.
     pub(super) fn smooth(design: &Design, sweep: &mut Sweep) {
-        with_shape!(design, |shape| sweep.backward(design, shape))
+        with_shape!(design, |shape| sweep.backward(design, shape));
+        sweep.gather::<FMA>(design);
     }
 }
 
@@ -90,15 +94,18 @@ impl Sweep {
     pub fn new(design: &Design) -> Self {
         let (k, states, width) = (design.tuples.regimes, design.tuples.count(), design.width);
         let zeros = |len| vec![Lanes::ZERO; len];
+        let triangle: Vec<_> = (0..width).flat_map(|i| (0..=i).map(move |j| (i, j))).collect();
+        let tile = |pairs: &[(usize, usize)]| std::array::from_fn(|at| pairs[at % pairs.len()]);
+        let pairs: Vec<_> = triangle.chunks(TILE).map(tile).collect();
         Self {
             weights: zeros(states * width),
             log_precisions: zeros(states),
             transition: zeros(k * k),
             initial: zeros(states),
-            filtered: zeros(design.nobs() * states),
-            moments: zeros(states * width * (width + 1) / 2),
+            probabilities: zeros(design.nobs() * states),
+            moments: vec![[Lanes::ZERO; TILE]; states * pairs.len()],
+            pairs,
             moves: zeros(k * k),
-            smoothed: zeros(states),
             predicted: zeros(states),
             scratch: zeros(states),
         }
@@ -115,7 +122,7 @@ impl Sweep {
         }
         let (mut shifts, mut product) = (Lanes::ZERO, LogProduct::ONE);
         for (row, filtered) in
-            design.rows.chunks_exact(width).zip(self.filtered.chunks_exact_mut(states))
+            design.rows.chunks_exact(width).zip(self.probabilities.chunks_exact_mut(states))
         {
             let mut largest = Lanes::splat(f64::NEG_INFINITY);
             for tuple in 0..states {
@@ -148,44 +155,75 @@ impl Sweep {
         shifts + product.ln()
     }
 
+    /// Replaces the filtered probabilities by the smoothed ones, and counts the moves.
     #[inline(always)]
     fn backward(&mut self, design: &Design, shape: Shape) {
-        let Shape { regimes, states, width } = shape;
-        self.moments.fill(Lanes::ZERO);
-        self.moves.fill(Lanes::ZERO);
-        let (smoothed, ratios) = (&mut self.smoothed[..states], &mut self.predicted[..states]);
-        let (transition, moves) =
-            (&self.transition[..regimes * regimes], &mut self.moves[..regimes * regimes]);
-        let periods = design.rows.chunks_exact(width).zip(self.filtered.chunks_exact(states));
-        for (steps_back, (row, filtered)) in periods.rev().enumerate() {
-            if steps_back == 0 {
-                smoothed.copy_from_slice(filtered);
-            } else {
-                predict(design, shape, transition, filtered, ratios);
-                for tuple in 0..states {
-                    ratios[tuple] = smoothed[tuple] * (Lanes::ONE / ratios[tuple]);
+        let Shape { regimes, states, .. } = shape;
+        let (ratios, transition) =
+            (&mut self.predicted[..states], &self.transition[..regimes * regimes]);
+        let moves = &mut self.moves[..regimes * regimes];
+        moves.fill(Lanes::ZERO);
+        let mut periods = self.probabilities.chunks_exact_mut(states).rev();
+        let Some(mut later) = periods.next() else { return };
+        for now in periods {
+            predict(design, shape, transition, now, ratios);
+            for tuple in 0..states {
+                ratios[tuple] = later[tuple] * (Lanes::ONE / ratios[tuple]);
+            }
+            for tuple in 0..states {
+                let (from, successor) = shape.link(design, tuple);
+                let mut total = Lanes::ZERO;
+                for to in 0..regimes {
+                    let joint =
+                        now[tuple] * transition[from * regimes + to] * ratios[successor + to];
+                    moves[from * regimes + to] += joint;
+                    total += joint;
                 }
-                for tuple in 0..states {
-                    let (from, successor) = shape.link(design, tuple);
-                    let mut total = Lanes::ZERO;
-                    for to in 0..regimes {
-                        let joint = filtered[tuple]
-                            * transition[from * regimes + to]
-                            * ratios[successor + to];
-                        moves[from * regimes + to] += joint;
-                        total += joint;
+                now[tuple] = total;
+            }
+            later = now;
+        }
+    }
+
+    /// Multiplies the smoothed probabilities into the products of the rows, a block at a time, with
+    /// the sums of one tile in registers.
+    #[inline(always)]
+    fn gather<const FMA: bool>(&mut self, design: &Design) {
+        let (states, width) = (design.tuples.count(), design.width);
+        self.moments.fill([Lanes::ZERO; TILE]);
+        let mut products = [[0.0; TILE]; BLOCK];
+        let blocks =
+            design.rows.chunks(BLOCK * width).zip(self.probabilities.chunks(BLOCK * states));
+        for (rows, probabilities) in blocks {
+            for (pairs, moments) in self.pairs.iter().zip(self.moments.chunks_exact_mut(states)) {
+                for (products, row) in products.iter_mut().zip(rows.chunks_exact(width)) {
+                    for at in 0..TILE {
+                        products[at] = row[pairs[at].0] * row[pairs[at].1];
                     }
-                    smoothed[tuple] = total;
+                }
+                for (tuple, moments) in moments.iter_mut().enumerate() {
+                    let mut sums = *moments;
+                    for (products, period) in
+                        products.iter().zip(probabilities.chunks_exact(states))
+                    {
+                        for at in 0..TILE {
+                            sums[at] = sums[at]
+                                .zip(period[tuple], |sum, p| mul_add::<FMA>(p, products[at], sum));
+                        }
+                    }
+                    *moments = sums;
                 }
             }
-            let mut position = 0;
-            for (i, left) in row.iter().enumerate() {
-                for right in &row[..=i] {
-                    let moments = &mut self.moments[position * states..][..states];
-                    for tuple in 0..states {
-                        moments[tuple] += smoothed[tuple] * (left * right);
-                    }
-                    position += 1;
+        }
+    }
+
+    /// Writes Σₜ P(tuple at t | all data) rowₜ rowₜ′ of one lane, as a square matrix for each tuple.
+    pub fn read_moments(&self, lane: usize, width: usize, matrices: &mut [f64]) {
+        let states = self.initial.len();
+        for (pairs, moments) in self.pairs.iter().zip(self.moments.chunks_exact(states)) {
+            for (matrix, sums) in matrices.chunks_exact_mut(width * width).zip(moments) {
+                for (&(i, j), sum) in pairs.iter().zip(sums) {
+                    (matrix[i * width + j], matrix[j * width + i]) = (sum.0[lane], sum.0[lane]);
                 }
             }
         }

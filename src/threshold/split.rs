@@ -20,8 +20,8 @@ pub(super) struct Split {
     pub thresholds: Vec<f64>,
     /// The sum of squares, or Σ nⱼ ln(SSRⱼ/nⱼ).
     pub cost: f64,
-    /// Whether no other thresholds can do better.
-    pub is_global: bool,
+    /// No thresholds cost less. It is below `cost` only if the search was cut short.
+    pub floor: f64,
 }
 
 /// The regressions on the first 0, 1, 2 … of some rows.
@@ -140,31 +140,33 @@ impl Splitter {
         self.cost(&self.from_above, self.values.len() - cut)
     }
 
-    /// The best split into two or three regimes, if there is any.
-    pub fn best(&self, regimes: usize) -> Option<Split> {
-        let (cuts, cost, is_global) = if regimes == 2 {
+    /// The best split into two or three regimes, if there is any. The search may stop once none can
+    /// cost less than `to_beat`.
+    pub fn best(&self, regimes: usize, to_beat: f64) -> Option<Split> {
+        let (cuts, cost, floor) = if regimes == 2 {
             let cost = |cut: usize| self.cost(&self.from_below, cut) + self.cost_above(cut);
             let cut = self.cuts[vector::argmin(self.cuts.iter().map(|&cut| cost(cut)))?];
-            (vec![cut], cost(cut), true)
+            (vec![cut], cost(cut), cost(cut))
         } else {
-            let (pair, is_global) = self.best_pair()?;
-            (vec![pair.lower, pair.upper], pair.cost, is_global)
+            let (pair, floor) = self.best_pair(to_beat)?;
+            (vec![pair.lower, pair.upper], pair.cost, floor)
         };
         let thresholds = cuts.into_iter().map(|cut| self.values[cut]).collect();
-        (cost < f64::INFINITY).then_some(Split { thresholds, cost, is_global })
+        (cost < f64::INFINITY).then_some(Split { thresholds, cost, floor })
     }
 
     /// Branch and bound on the lower threshold. A sum of squares can only grow with its rows, so one
     /// pass from the top of a range of thresholds bounds the whole range.
-    fn best_pair(&self) -> Option<(Pair, bool)> {
+    fn best_pair(&self, to_beat: f64) -> Option<(Pair, f64)> {
         let room = self.values.len().checked_sub(2 * self.fewest)?;
         let last = self.cuts.partition_point(|&cut| cut <= room).checked_sub(1)?;
         let mut best = Pair { lower: self.cuts[0], upper: self.cuts[0], cost: f64::INFINITY };
         let mut open = Vec::from_iter(self.explore(0, last, &mut best));
         for _ in 0..MAX_PASSES / 2 {
             let lowest = vector::argmin(open.iter().map(|branch| branch.bound));
-            let Some(lowest) = lowest.filter(|&index| open[index].bound < best.cost) else {
-                return Some((best, true));
+            let Some(lowest) = lowest.filter(|&index| open[index].bound < best.cost.min(to_beat))
+            else {
+                break;
             };
             let Branch { first, last, .. } = open.swap_remove(lowest);
             let middle = first.midpoint(last);
@@ -173,8 +175,10 @@ impl Splitter {
                 open.extend(self.explore(middle + 1, last, &mut best));
             }
         }
-        self.alternate(&mut best);
-        Some((best, open.iter().all(|branch| branch.bound >= best.cost)))
+        if open.iter().any(|branch| branch.bound < best.cost.min(to_beat)) {
+            self.alternate(&mut best);
+        }
+        Some((best, open.iter().fold(best.cost, |floor, branch| floor.min(branch.bound))))
     }
 
     /// Tries the lower threshold at position `last` with every upper one, and bounds those from

@@ -159,7 +159,7 @@ impl Tar {
         let detail =
             "the search for two thresholds reached its limit, so a slightly better pair may exist";
         let warnings = Vec::from_iter(
-            (!split.is_global).then(|| Warning::Unreliable { detail: detail.into() }),
+            (split.floor < split.cost).then(|| Warning::Unreliable { detail: detail.into() }),
         );
         let estimation =
             Estimation { names, values, covariance: Some(covariance), warnings, delay };
@@ -175,7 +175,7 @@ impl Tar {
     /// The best delay and thresholds for a response that differs from the sample's by a linear
     /// function of the regressors, which changes no regime's residuals.
     pub(super) fn search(&self, sample: &Sample<'_>, response: &[f64]) -> Result<(usize, Split)> {
-        let (mut best, mut is_global) = (None::<(usize, Split)>, true);
+        let (mut best, mut floor) = (None::<(usize, Split)>, f64::INFINITY);
         for delay in sample.delays.clone() {
             let driver = sample.driver(delay)?.0;
             let splitter = Splitter::new(
@@ -185,14 +185,15 @@ impl Tar {
                 self.options.trim,
                 self.objective,
             );
-            let Some(split) = splitter.best(self.regimes) else { continue };
-            is_global &= split.is_global;
-            if best.as_ref().is_none_or(|(_, best)| split.cost < best.cost) {
+            let to_beat = best.as_ref().map_or(f64::INFINITY, |(_, best)| best.cost);
+            let Some(split) = splitter.best(self.regimes, to_beat) else { continue };
+            floor = floor.min(split.floor);
+            if split.cost < to_beat {
                 best = Some((delay, split));
             }
         }
         let reason = "no threshold leaves each regime enough rows with varying lags; lower the trim or the lags";
-        best.map(|(delay, split)| (delay, Split { is_global, ..split }))
+        best.map(|(delay, split)| (delay, Split { floor, ..split }))
             .ok_or_else(|| Error::degenerate(reason))
     }
 }
