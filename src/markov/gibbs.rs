@@ -208,6 +208,8 @@ impl Gibbs {
             "the number of values drawn",
             &[self.chains, self.draws, design.layout.parameters() + design.layout.regimes],
         )?;
+        let visits = [self.chains, design.nobs(), design.layout.regimes];
+        check::elements("the number of chains times observations times regimes", &visits)?;
         let mode = search(&design, self.model.rules(&design)?)?.best;
         let at_mode = design.process(
             &self.model,

@@ -77,13 +77,14 @@ pub enum Switch {
 /// | [`form`](Self::form) | a switching intercept |
 /// | [`regressors`](Self::regressors) | none |
 /// | [`trend`](Self::trend) | a constant |
-/// | [`starts`](Self::starts) | 32 to 256: more for more regimes, fewer for a long series |
+/// | [`starts`](Self::starts) | 64; times 2 if the lags switch, times 4 beyond two regimes, and halved beyond 2,000 rows |
 /// | [`min_variance_ratio`](Self::min_variance_ratio) | 0.01 |
 ///
 /// # Estimation
 /// The likelihood has local maxima, so the EM algorithm (Hamilton 1990) runs from many fixed
 /// starts. Newton's method then takes the best few to a maximum of the exact likelihood. Standard
-/// errors come from the observed information. The result involves no seed.
+/// errors come from the observed information. The result involves no seed. No search can promise
+/// the highest maximum: where the regimes are faint, see whether more starts change the fit.
 ///
 /// A regime can always raise the likelihood by closing in on a few observations, without bound if
 /// the variance switches. So the fit is the best *regular* maximum: each regime holds more than 5
@@ -204,9 +205,12 @@ impl MarkovSwitching {
     }
 
     pub(super) fn rules(&self, design: &Design) -> Result<Rules> {
-        // Local maxima multiply with the regimes, and thin out as the sample grows.
-        let usual = if design.nobs() > 2000 { 32 } else { 64 } * (self.regimes - 1).pow(2).min(4);
-        let starts = self.starts.unwrap_or(usual);
+        // Local maxima multiply with the regimes and with switching dynamics, and thin out as the
+        // sample grows.
+        let doublings =
+            usize::from(design.nobs() <= 2000) + usize::from(self.switching.contains(&Switch::Ar));
+        let starts =
+            self.starts.unwrap_or((32 << doublings) * if self.regimes > 2 { 4 } else { 1 });
         check::count("the number of starts", starts, 1, MAX_STARTS)?;
         check::between("the minimum variance ratio", self.min_variance_ratio, 0.0, 1.0)?;
         Ok(Rules { starts, min_variance_ratio: self.min_variance_ratio })

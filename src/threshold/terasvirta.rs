@@ -22,8 +22,9 @@ const REDUNDANT: f64 = 1e-7;
 /// not counted in the degrees of freedom. The innovations are taken as homoskedastic.
 ///
 /// Where several delays are searched, the result is that of the one with the smallest p-value, as
-/// Teräsvirta (1994) proposes. He does not allow for the search; here that p-value is multiplied by
-/// the number of delays (Bonferroni), so that the test keeps its level. It takes O(np²) a delay.
+/// Teräsvirta (1994) proposes. Taken at face value that p-value would reject too often, so it is
+/// multiplied by the number of delays (Bonferroni), which errs on the safe side. The test takes
+/// O(np²) for each delay.
 ///
 /// ```
 /// use lagwise::threshold::{Regime, Star, Terasvirta, ThresholdProcess, Transition};
