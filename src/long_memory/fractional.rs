@@ -73,6 +73,11 @@ pub(super) fn weights(d: f64, len: usize) -> Vec<f64> {
     products(1.0, len, |k| (k - 1.0 - d) / k)
 }
 
+/// 0, 1, 1/2, 1/3 …: the first `len` coefficients of −ln(1 − B).
+pub(super) fn harmonic(len: usize) -> Vec<f64> {
+    (0..len).map(|j| if j == 0 { 0.0 } else { 1.0 / j as f64 }).collect()
+}
+
 /// The variance of (1 − B)⁻ᵈε for unit white noise and d < ½.
 pub(super) fn noise_variance(d: f64) -> f64 {
     libm::tgamma(1.0 - 2.0 * d) / libm::tgamma(1.0 - d).powi(2)

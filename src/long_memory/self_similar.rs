@@ -18,7 +18,7 @@ use crate::{Error, Result};
 /// use lagwise::long_memory::FgnProcess;
 ///
 /// let noise = FgnProcess::new(0.75)?;
-/// assert!((noise.autocovariances(1)?[1] - (2f64.sqrt() - 1.0)).abs() < 1e-15);
+/// assert!((noise.autocorrelations(1)?[1] - (2f64.sqrt() - 1.0)).abs() < 1e-15);
 /// assert_eq!(noise.simulate(1000, 1)?.len(), 1000);
 /// # Ok::<(), lagwise::Error>(())
 /// ```
@@ -80,6 +80,14 @@ impl FgnProcess {
         check::at_most("the largest lag", max_lag, check::MAX_ELEMENTS)?;
         let at = |lag: usize| self.variance * autocorrelation(self.hurst, lag as f64);
         Ok((0..=max_lag).map(at).collect())
+    }
+
+    /// The autocorrelations at lags 0 … `max_lag`.
+    ///
+    /// # Errors
+    /// If `max_lag` exceeds 10⁸.
+    pub fn autocorrelations(&self, max_lag: usize) -> Result<Vec<f64>> {
+        Self { variance: 1.0, ..*self }.autocovariances(max_lag)
     }
 
     /// The spectral density σ² sin(πH) Γ(2H + 1) (1 − cos λ) Σₖ |λ + 2πk|^(−2H−1) / π, at λ radians.

@@ -6,7 +6,7 @@ use nalgebra::DMatrix;
 
 use super::search::Objective;
 use super::shape::{Shape, invert};
-use crate::long_memory::fractional::{Convolver, weights};
+use crate::long_memory::fractional::{Convolver, harmonic, weights};
 use crate::numeric::{optimize::Curvature, vector};
 
 /// (k/2) ln Σ εₜ² over k periods, where ε = θ(B)⁻¹φ(B)(1 − B)ᵈx draws on all earlier periods.
@@ -27,8 +27,7 @@ pub(crate) struct Residuals {
 impl Css {
     /// Over the whole of `x`, whose mean is taken to be zero.
     pub(crate) fn new(x: &[f64]) -> Self {
-        let logarithm: Vec<f64> =
-            (0..x.len()).map(|j| if j == 0 { 0.0 } else { -1.0 / j as f64 }).collect();
+        let logarithm: Vec<f64> = harmonic(x.len()).iter().map(|weight| -weight).collect();
         Self {
             series: Convolver::new(x),
             logarithm: Convolver::new(&logarithm),
@@ -36,11 +35,15 @@ impl Css {
         }
     }
 
-    pub(crate) fn residuals(&mut self, shape: &Shape) -> Residuals {
-        let Range { start, end } = self.periods;
-        let mut differenced = weights(shape.d, end);
+    /// The residuals from the first period to the last one in the sum.
+    pub(crate) fn errors(&mut self, shape: &Shape) -> Vec<f64> {
+        let mut differenced = weights(shape.d, self.periods.end);
         self.series.apply(&mut differenced);
-        let values = shape.remove_arma(&differenced);
+        shape.remove_arma(&differenced)
+    }
+
+    pub(crate) fn residuals(&mut self, shape: &Shape) -> Residuals {
+        let (Range { start, end }, values) = (self.periods.clone(), self.errors(shape));
         let mut by_d = values.clone();
         self.logarithm.apply(&mut by_d);
         let mut slopes = vec![by_d.split_off(start)];

@@ -17,6 +17,9 @@ use crate::{Error, Result};
 /// The shortfall in the log-likelihood at which a final search stops.
 const TOLERANCE: f64 = 1e-10;
 
+/// The gap in the log-likelihood that a likelihood-ratio test at 5% cannot tell from none.
+const INDISTINCT: f64 = 1.92;
+
 /// The data of a fit.
 pub(super) struct Problem {
     pub(super) order: Order,
@@ -30,6 +33,8 @@ pub(super) struct Problem {
 pub(super) struct Optimum {
     pub(super) minimum: Minimum,
     pub(super) information: DMatrix<f64>,
+    /// A quite different d at which another optimum is nearly as good.
+    pub(super) rival: Option<f64>,
 }
 
 /// Generalised least squares of the errors on the basis, for one shape.
@@ -48,7 +53,7 @@ impl Problem {
                 let mut objective = spectral(self.order, errors)?;
                 let starts = match start {
                     Some(start) => vec![start.to_vec()],
-                    None => rivals(objective.candidates()?, 1.5),
+                    None => rivals(objective.candidates()?, INDISTINCT),
                 };
                 polish(self.order, &mut objective, &starts)
             }),
@@ -98,7 +103,12 @@ impl Problem {
         for round in 1..ROUNDS {
             let last = self.order.shape(&optimum.minimum.x);
             let errors = self.errors_after(&self.gls(&last)?.coefficients);
-            optimum = estimate(&errors, (round > 1).then_some(&optimum.minimum.x))?;
+            optimum = match round {
+                1 => estimate(&errors, None)?,
+                _ => {
+                    Optimum { rival: optimum.rival, ..estimate(&errors, Some(&optimum.minimum.x))? }
+                }
+            };
             let next = self.order.shape(&optimum.minimum.x).values();
             if last.values().iter().zip(next).all(|(a, b)| (a - b).abs() < 1e-6) {
                 return Ok(optimum);
@@ -132,10 +142,11 @@ impl Problem {
         };
         // The tolerance allows for the rounding error of the differences.
         let tolerance = TOLERANCE * (self.errors.len() as f64 / 100.0).max(1.0);
-        let minimum = lowest(&rivals(candidates, 8.0), &mut |start| {
+        let mut optimum = lowest(&rivals(candidates, 8.0), &mut |start| {
             search::descend(&mut expand, start, Curvature::Updated, tolerance)
         })?;
-        Ok(Optimum { information: derivative::hessian(&mut value, &minimum.x), minimum })
+        optimum.information = derivative::hessian(&mut value, &optimum.minimum.x);
+        Ok(optimum)
     }
 }
 
@@ -156,20 +167,25 @@ fn rivals(candidates: Vec<Minimum>, margin: f64) -> Vec<Vec<f64>> {
 }
 
 fn polish(order: Order, objective: &mut impl Objective, starts: &[Vec<f64>]) -> Result<Optimum> {
-    let minimum = lowest(starts, &mut |start| order.descend(objective, start, TOLERANCE))?;
-    let k = order.size();
-    let mut information = DMatrix::zeros(k, k);
-    order.expand(objective, &minimum.x, &mut vec![0.0; k], Some(&mut information));
-    Ok(Optimum { minimum, information })
+    let mut optimum = lowest(starts, &mut |start| order.descend(objective, start, TOLERANCE))?;
+    let Optimum { minimum, information, .. } = &mut optimum;
+    order.expand(objective, &minimum.x, &mut vec![0.0; order.size()], Some(information));
+    Ok(optimum)
 }
 
-/// The lowest result of a search from each start. It fails only if all of them do.
+/// The lowest result of a search from each start, with the information still to be filled in. It
+/// fails only if all the searches do.
 fn lowest(
     starts: &[Vec<f64>],
     search: &mut dyn FnMut(&[f64]) -> Result<Minimum>,
-) -> Result<Minimum> {
-    let found = starts.iter().filter_map(|start| search(start).ok());
-    found
-        .min_by(|a, b| a.value.total_cmp(&b.value))
-        .ok_or_else(|| Error::numerical("the ARFIMA likelihood is not finite at any start"))
+) -> Result<Optimum> {
+    let mut found: Vec<Minimum> = starts.iter().filter_map(|start| search(start).ok()).collect();
+    let best = vector::argmin(found.iter().map(|minimum| minimum.value))
+        .ok_or_else(|| Error::numerical("the ARFIMA likelihood is not finite at any start"))?;
+    let minimum = found.swap_remove(best);
+    let d = |found: &Minimum| Order::default().shape(&found.x[..1]).d;
+    let close = found.iter().filter(|other| other.value < minimum.value + INDISTINCT);
+    let rival = close.map(d).find(|other| (other - d(&minimum)).abs() > 0.2);
+    let k = minimum.x.len();
+    Ok(Optimum { minimum, information: DMatrix::zeros(k, k), rival })
 }

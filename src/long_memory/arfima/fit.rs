@@ -25,7 +25,7 @@ use crate::{Criteria, Estimates, Forecast, Result, Variables, Warning};
 #[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct ArfimaFit {
     pub(super) estimator: ArfimaEstimator,
-    pub(super) mean_method: ArfimaMean,
+    pub(super) mean_method: Option<ArfimaMean>,
     pub(super) estimates: Estimates,
     pub(super) warnings: Vec<Warning>,
     pub(super) fitted: Vec<f64>,
@@ -81,8 +81,8 @@ impl ArfimaFit {
         self.estimator
     }
 
-    /// How the mean was found.
-    pub fn mean_method(&self) -> ArfimaMean {
+    /// How μ was estimated, unless the model has no constant.
+    pub fn mean_method(&self) -> Option<ArfimaMean> {
         self.mean_method
     }
 
@@ -188,7 +188,7 @@ impl fmt::Display for ArfimaFit {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         Summary::new(format_args!("ARFIMA({},d,{})", self.ar().len(), self.ma().len()))
             .field("Estimator", self.estimator)
-            .field("Mean", self.mean_method)
+            .optional_field("Constant", self.mean_method)
             .criteria(self.criteria())
             .field("Innovation variance", number(self.variance()))
             .estimates(&self.estimates)

@@ -23,8 +23,8 @@ const MAX_COEFFICIENTS: usize = 100;
 /// ```
 /// use lagwise::long_memory::ArfimaProcess;
 ///
-/// let gamma = ArfimaProcess::new(0.25)?.autocovariances(1)?;
-/// assert!((gamma[1] / gamma[0] - 1.0 / 3.0).abs() < 1e-15);
+/// let rho = ArfimaProcess::new(0.25)?.autocorrelations(1)?;
+/// assert!((rho[1] - 1.0 / 3.0).abs() < 1e-15);
 ///
 /// let process = ArfimaProcess::new(0.3)?.with_ar(&[0.5])?.with_mean(10.0)?;
 /// let y = process.simulate(1000, 1)?;
@@ -141,6 +141,15 @@ impl ArfimaProcess {
         gamma.iter_mut().for_each(|value| *value *= self.variance);
         check::computed("the autocovariance", &gamma)?;
         Ok(gamma)
+    }
+
+    /// The autocorrelations at lags 0 … `max_lag`.
+    ///
+    /// # Errors
+    /// As [`ArfimaProcess::autocovariances`].
+    pub fn autocorrelations(&self, max_lag: usize) -> Result<Vec<f64>> {
+        let gamma = Self { variance: 1.0, ..self.clone() }.autocovariances(max_lag)?;
+        Ok(gamma.iter().map(|value| value / gamma[0]).collect())
     }
 
     /// The spectral density σ²|θ|² / (2π|φ|² (2 sin(λ/2))²ᵈ) at λ radians. For d ≥ ½ it is the

@@ -166,9 +166,9 @@ impl Order {
     /// Names what lies on the boundary, or nearer to it than `nobs` observations can resolve.
     pub(crate) fn boundary_warnings(self, angles: &[f64], nobs: usize) -> Vec<Warning> {
         let gap = |angle: &f64| 1.0 - angle.sin().abs();
-        // The Dickey-Fuller statistic n(φ − 1) has its 5% point at −14.
+        // At a unit root n(1 − φ) stays below 21 in 99% of samples, and goes further when d is fitted too.
         let near =
-            |angles: &[f64]| angles.iter().any(|a| gap(a) < (14.0 / nobs as f64).clamp(1e-4, 0.05));
+            |angles: &[f64]| angles.iter().any(|a| gap(a) < (30.0 / nobs as f64).clamp(1e-4, 0.05));
         let (ar, ma) = angles[1..].split_at(self.p);
         let parts = [
             (gap(&angles[0]) < (2.0 / nobs as f64).max(0.02), "d"),

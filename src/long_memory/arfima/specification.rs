@@ -10,7 +10,7 @@ use super::search::Order;
 use super::shape::Shape;
 use crate::inference::{check_names, invert_information};
 use crate::numeric::least_squares::Qr;
-use crate::numeric::{check, optimize::Minimum, polynomial, scale::Scale, vector};
+use crate::numeric::{check, polynomial, scale::Scale, vector};
 use crate::regression::Ols;
 use crate::stored::Version;
 use crate::{Error, Estimates, Result, Trend, Variables, Warning};
@@ -56,8 +56,6 @@ pub enum ArfimaMean {
     Sample,
     /// Generalised least squares, together with the other parameters.
     Joint,
-    /// It is known to be zero.
-    Zero,
 }
 
 impl fmt::Display for ArfimaMean {
@@ -65,7 +63,6 @@ impl fmt::Display for ArfimaMean {
         f.pad(match self {
             Self::Sample => "sample mean",
             Self::Joint => "generalised least squares",
-            Self::Zero => "zero",
         })
     }
 }
@@ -76,6 +73,7 @@ impl fmt::Display for ArfimaMean {
 /// | option | default |
 /// | --- | --- |
 /// | [`estimator`](Self::estimator) | exact maximum likelihood |
+/// | [`constant`](Self::constant) | yes |
 /// | [`mean`](Self::mean) | the sample mean; with regressors, generalised least squares |
 /// | [`regressors`](Self::regressors) | none |
 ///
@@ -113,6 +111,7 @@ pub struct Arfima {
     version: Version,
     order: Order,
     estimator: ArfimaEstimator,
+    constant: bool,
     mean: Option<ArfimaMean>,
     regressors: Option<Variables>,
 }
@@ -121,7 +120,7 @@ impl Arfima {
     /// The model with `p` AR and `q` MA coefficients, up to 20 of each.
     pub fn new(p: usize, q: usize) -> Self {
         let (order, estimator) = (Order { p, q }, ArfimaEstimator::MaximumLikelihood);
-        Self { version: Version, order, estimator, mean: None, regressors: None }
+        Self { version: Version, order, estimator, constant: true, mean: None, regressors: None }
     }
 
     /// Sets the estimator.
@@ -130,7 +129,13 @@ impl Arfima {
         self
     }
 
-    /// Sets how the mean is found.
+    /// Sets whether μ is estimated. If not, it is zero.
+    pub fn constant(mut self, constant: bool) -> Self {
+        self.constant = constant;
+        self
+    }
+
+    /// Sets how μ is estimated.
     pub fn mean(mut self, mean: ArfimaMean) -> Self {
         self.mean = Some(mean);
         self
@@ -147,18 +152,12 @@ impl Arfima {
     /// # Errors
     /// If a value is not finite or the lengths differ; if the series is constant, is fitted exactly
     /// by the regressors, or has fewer than 2(p + q) + 7 values and one more for each regressor; if
-    /// the regressors are linearly dependent, or come with [`ArfimaMean::Sample`].
+    /// the regressors are linearly dependent, or come with [`ArfimaMean::Sample`]; if an estimator of
+    /// the mean is set and there is no constant.
     pub fn fit(&self, y: &[f64]) -> Result<ArfimaFit> {
         self.order.check()?;
         let regressors = self.regressors.as_ref().filter(|x| x.width() > 0);
-        let mean = match (self.mean, regressors) {
-            (Some(ArfimaMean::Sample), Some(_)) => {
-                return Err(Error::invalid("the mean", "Sample", "Joint or Zero with regressors"));
-            }
-            (Some(mean), _) => mean,
-            (None, Some(_)) => ArfimaMean::Joint,
-            (None, None) => ArfimaMean::Sample,
-        };
+        let mean = self.mean_method(regressors.is_some())?;
         let n = y.len();
         check::series(y, 2 * self.order.size() + 5 + regressors.map_or(0, Variables::width))?;
         let regression = Regression::new(y, mean, regressors)?;
@@ -175,10 +174,10 @@ impl Arfima {
         // The covariance of the mean and the coefficients, over the innovation variance.
         let spread = match &design {
             Some(design) => refine(&problem, &shape, design, unit, &mut coefficients)?,
-            None if mean == ArfimaMean::Zero => DMatrix::zeros(0, 0),
+            None if !self.constant => DMatrix::zeros(0, 0),
             None => DMatrix::from_element(1, 1, variance_of_mean(&shape, n)?),
         };
-        let has_mean = mean != ArfimaMean::Zero;
+        let has_mean = self.constant;
         let slopes = coefficients[usize::from(has_mean)..].to_vec();
         let level = if has_mean { coefficients[0] } else { 0.0 };
         let mut adjusted = y.to_vec();
@@ -195,7 +194,7 @@ impl Arfima {
         );
         names.extend_from_slice(regressor_names);
         check_names(&names, names.len())?;
-        let mut warnings = self.warnings(&optimum.minimum, &shape, n)?;
+        let mut warnings = self.warnings(&optimum, &shape, n)?;
         let covariance =
             self.covariance(&optimum, spread * filter.process().variance(), &mut warnings);
         let estimates =
@@ -212,11 +211,25 @@ impl Arfima {
         })
     }
 
+    fn mean_method(&self, has_regressors: bool) -> Result<Option<ArfimaMean>> {
+        let refuse =
+            |mean, expected| Err(Error::invalid("the estimator of the mean", mean, expected));
+        match self.mean {
+            Some(mean) if !self.constant => refuse(mean, "unset in a model with no constant"),
+            Some(mean @ ArfimaMean::Sample) if has_regressors => {
+                refuse(mean, "joint with regressors")
+            }
+            Some(mean) => Ok(Some(mean)),
+            None if has_regressors => Ok(self.constant.then_some(ArfimaMean::Joint)),
+            None => Ok(self.constant.then_some(ArfimaMean::Sample)),
+        }
+    }
+
     /// The block of the shape, and then that of the regression. A Gaussian likelihood has no
     /// information between the two.
     fn covariance(
         &self,
-        Optimum { minimum, information }: &Optimum,
+        Optimum { minimum, information, .. }: &Optimum,
         regression: DMatrix<f64>,
         warnings: &mut Vec<Warning>,
     ) -> DMatrix<f64> {
@@ -234,10 +247,19 @@ impl Arfima {
         })
     }
 
-    fn warnings(&self, minimum: &Minimum, shape: &Shape, nobs: usize) -> Result<Vec<Warning>> {
+    fn warnings(
+        &self,
+        Optimum { minimum, rival, .. }: &Optimum,
+        shape: &Shape,
+        nobs: usize,
+    ) -> Result<Vec<Warning>> {
         let mut warnings = self.order.boundary_warnings(&minimum.x, nobs);
         if !minimum.converged {
             warnings.push(Warning::NotConverged { iterations: minimum.iterations });
+        }
+        if let Some(d) = rival {
+            let detail = format!("another maximum, at d = {d:.2}, is nearly as high");
+            warnings.push(Warning::NotIdentified { detail });
         }
         let ar = polynomial::inverse_roots(&shape.ar_polynomial())?;
         let ma = polynomial::inverse_roots(&shape.ma_polynomial())?;
@@ -263,18 +285,18 @@ struct Regression {
 }
 
 impl Regression {
-    fn new(y: &[f64], mean: ArfimaMean, regressors: Option<&Variables>) -> Result<Self> {
+    fn new(y: &[f64], mean: Option<ArfimaMean>, regressors: Option<&Variables>) -> Result<Self> {
         let scale = Scale::varying("the series", y)?;
         let trend = match (mean, regressors) {
-            (ArfimaMean::Sample, _) => {
+            (Some(ArfimaMean::Sample), _) => {
                 let (coefficients, errors) = (vec![scale.mean], scale.centre(y));
                 return Ok(Self { coefficients, errors, design: None });
             }
-            (ArfimaMean::Zero, None) => {
+            (None, None) => {
                 return Ok(Self { coefficients: Vec::new(), errors: y.to_vec(), design: None });
             }
-            (ArfimaMean::Zero, Some(_)) => Trend::None,
-            (ArfimaMean::Joint, _) => Trend::Constant,
+            (None, Some(_)) => Trend::None,
+            (Some(ArfimaMean::Joint), _) => Trend::Constant,
         };
         let fit = regressors.into_iter().fold(Ols::new().trend(trend), Ols::regressors).fit(y)?;
         let mut values = trend.columns(y.len()).concat();

@@ -6,10 +6,11 @@ use nalgebra::DMatrix;
 
 use super::search::{Objective, Order};
 use super::shape::Shape;
-use crate::Result;
+use crate::numeric::exp::exp_nonpositive;
 use crate::numeric::optimize::{Curvature, Minimum};
 use crate::numeric::simd::{mul_add, vectorized};
 use crate::numeric::vector::{self, dot_inline};
+use crate::{Result, Trend};
 
 /// m ln mean(I/g) + Σ ln g over m Fourier frequencies, where g is the spectrum up to its scale.
 pub(crate) struct Spectral {
@@ -104,6 +105,13 @@ impl Spectral {
         Self::at(self.order, self.nobs, &places, sums, counts)
     }
 
+    /// The derivatives of ln g by each parameter, less their means. Their cross-products are the
+    /// information at these frequencies.
+    pub(crate) fn into_scores(mut self, shape: &Shape) -> Vec<Vec<f64>> {
+        spectrum(&self.bands, &mut self.work, shape);
+        self.work.scores.iter().map(|score| Trend::Constant.remove(score)).collect()
+    }
+
     /// The distinct local minima of the coarse objective from all the starts, lowest first.
     pub(super) fn candidates(&self) -> Result<Vec<Minimum>> {
         let mut coarse = self.coarse();
@@ -140,7 +148,7 @@ impl Objective for Spectral {
     fn expand(&mut self, shape: &Shape, gradient: &mut [f64], hessian: &mut DMatrix<f64>) -> f64 {
         let (bands, work) = (&self.bands, &mut self.work);
         let count = vector::sum(&bands.counts);
-        spectrum(bands, work, shape);
+        let ln_factor = spectrum(bands, work, shape);
         let total = vector::sum(&work.ratios);
         derivatives(bands, work, shape, count, total, gradient, hessian);
         let ln_gains = if count == bands.counts.len() as f64 {
@@ -148,15 +156,16 @@ impl Objective for Spectral {
         } else {
             work.gains.iter().zip(&bands.counts).map(|(gain, count)| count * gain.ln()).sum()
         };
-        count * (total / count).ln()
+        count * ((total / count).ln() + ln_factor)
             + ln_gains
             + shape.d * vector::dot(&bands.counts, &bands.memory)
     }
 }
 
 vectorized! {
-    /// Fills the inverses, gains, ratios and scores.
-    fn spectrum(bands: &Bands, work: &mut Work, shape: &Shape) {
+    /// Fills the inverses, gains, ratios and scores. The ratios lack a common factor, whose logarithm
+    /// it returns.
+    fn spectrum(bands: &Bands, work: &mut Work, shape: &Shape) -> f64 {
         let m = bands.power.len();
         let gains = &mut work.gains[..m];
         gains.fill(1.0);
@@ -190,10 +199,12 @@ vectorized! {
                 }
             }
         }
-        let (ratios, memory) = (&mut work.ratios[..m], &bands.memory[..m]);
+        let (ratios, memory, power) = (&mut work.ratios[..m], &bands.memory[..m], &bands.power[..m]);
+        let largest = (-shape.d * memory[0]).max(-shape.d * memory[m - 1]);
         for j in 0..m {
-            ratios[j] = bands.power[j] * (-shape.d * memory[j]).exp() / gains[j];
+            ratios[j] = power[j] * exp_nonpositive::<FMA>(-shape.d * memory[j] - largest) / gains[j];
         }
+        largest
     }
 }
 

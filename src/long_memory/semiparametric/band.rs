@@ -81,7 +81,7 @@ impl Bandwidths {
 /// The periodogram at j = 1, 2 …, in units in which its mean over all frequencies is near 1.
 pub(super) struct Periodogram {
     pub(super) power: Vec<f64>,
-    scale: Scale,
+    pub(super) scale: Scale,
 }
 
 impl Periodogram {

@@ -100,7 +100,7 @@ impl ExactLocalWhittle {
     /// Estimates d.
     ///
     /// # Errors
-    /// If the series is not finite, is shorter than twice the bandwidth, or has no power in the band.
+    /// If the series is not finite, is shorter than twice the bandwidth, or has no noise in the band.
     pub fn fit(&self, y: &[f64]) -> Result<MemoryEstimate> {
         Ok(self.fit_each(y, [self.frequencies])?.swap_remove(0))
     }
@@ -118,7 +118,7 @@ impl ExactLocalWhittle {
     }
 
     fn over(&self, y: &[f64], bandwidths: &Bandwidths) -> Result<Vec<MemoryEstimate>> {
-        let scale = Scale::varying("the series", y)?;
+        let scale = bandwidths.ordinates(y)?.scale;
         let (level, normal) = match self.initial_level {
             InitialLevel::Mean => (scale.mean, [-0.5, 0.75]),
             InitialLevel::First => (y[0], [0.5, SEARCHED[1]]),
@@ -224,7 +224,7 @@ impl TwoStepLocalWhittle {
                 return Err(Error::invalid(name, self.trend, "constant or linear"));
             }
         };
-        let (scale, residuals) = (Scale::varying("the series", y)?, self.trend.remove(y));
+        let (scale, residuals) = (bandwidths.ordinates(y)?.scale, self.trend.remove(y));
         let first = residuals[0];
         let found = Objective::new(residuals, first, scale).estimates(
             bandwidths,

@@ -16,7 +16,8 @@ pub(super) const BANDWIDTH: Frequencies = Frequencies::Power(0.65);
 /// The local Whittle estimator (Künsch 1987; Robinson 1995).
 ///
 /// It minimises ln mean(λⱼ²ᵈ I(λⱼ)) − 2d mean(ln λⱼ) over j = 1 … m and −1 ≤ d ≤ 2.2. The standard
-/// error is 1/(2√m). The estimate is normal for −½ < d < ¾, carries a warning elsewhere, and tends to
+/// error is the asymptotic 1/(2√m), which is too small at narrow bandwidths: the 95% interval covers
+/// about 89% at m = 36, and 93% from m = 150 on. The estimate is normal for −½ < d < ¾, carries a warning elsewhere, and tends to
 /// 1 for any d above 1: use [`TwoStepLocalWhittle`](super::TwoStepLocalWhittle) for a series that may
 /// not be stationary. It takes O(n log n).
 ///
