@@ -8,7 +8,8 @@
 #[path = "../tests/support/mod.rs"]
 mod support;
 
-use lagwise::threshold::{Hansen, Paths, Shocks, Star, Tar, Terasvirta};
+use lagwise::threshold::{Hansen, Star, Tar, Terasvirta};
+use lagwise::{Paths, Shocks};
 
 const LAGS: usize = 2;
 const HELD_OUT: usize = 14;
@@ -35,7 +36,7 @@ fn main() -> lagwise::Result<()> {
 
     let (early, late) = lynx.split_at(lynx.len() - HELD_OUT);
     let paths = Paths::new(20_000, 1821).shocks(Shocks::Residuals);
-    let forecast = Tar::new(LAGS).fit(early)?.forecast_by(HELD_OUT, &paths)?;
+    let forecast = Tar::new(LAGS).fit(early)?.simulate_forecast(HELD_OUT, &paths)?;
     println!("The last {HELD_OUT} years, forecast by the threshold model of the earlier ones");
     println!("year  actual  forecast  90% interval");
     for (step, band) in forecast.interval(0.9)?.iter().enumerate() {

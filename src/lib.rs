@@ -31,8 +31,8 @@ pub mod wavelet;
 pub use error::{Error, Result};
 pub use inference::{
     Bootstrap, Choice, Criteria, Criterion, CriticalValues, Estimate, Estimates, Forecast,
-    Interval, Lags, NullDistribution, Restriction, Tail, TestResult, Trend, Variable, Variables,
-    Warning,
+    Interval, Lags, NullDistribution, Paths, Restriction, Shocks, Tail, TestResult, Trend,
+    Variable, Variables, Warning,
 };
 /// A day of the Gregorian calendar, from the jiff crate.
 pub use jiff::civil::Date;

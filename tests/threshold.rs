@@ -6,10 +6,10 @@ use approx::assert_relative_eq;
 use lagwise::nalgebra::{DMatrix, DVector};
 use lagwise::regression::Ols;
 use lagwise::threshold::{
-    Driver, Hansen, Objective, Paths, Regime, Resampling, Shocks, Star, Tar, Terasvirta,
-    ThresholdProcess, Transition,
+    Driver, Hansen, Objective, Regime, Resampling, Star, Tar, Terasvirta, ThresholdProcess,
+    Transition,
 };
-use lagwise::{Bootstrap, Error, NullDistribution, Trend, Warning};
+use lagwise::{Bootstrap, Error, NullDistribution, Paths, Shocks, Trend, Warning};
 use support::{ar1, load, noise};
 
 fn lynx() -> Vec<f64> {
@@ -211,7 +211,7 @@ fn forecasts_match_a_closed_form_at_step_two() {
     let process =
         ThresholdProcess::new(&[0.0, 1.0].map(|ar| Regime::new(0.0, &[ar], 1.0)), &[0.0]).unwrap();
     let filter = process.filter(&[noise(20_000, 1), vec![0.0]].concat()).unwrap();
-    let forecast = filter.forecast_by(2, &Paths::new(200_000, 1)).unwrap();
+    let forecast = filter.simulate_forecast(2, &Paths::new(200_000, 1)).unwrap();
     let mean = std::f64::consts::TAU.sqrt().recip();
     assert_relative_eq!(forecast.mean(), &[0.0, mean][..], epsilon = 0.005);
     assert_relative_eq!(
@@ -223,7 +223,7 @@ fn forecasts_match_a_closed_form_at_step_two() {
 
     // The data are in fact white noise, so the residuals are noise less a positive part.
     let resampled =
-        filter.forecast_by(1, &Paths::new(50_000, 1).shocks(Shocks::Residuals)).unwrap();
+        filter.simulate_forecast(1, &Paths::new(50_000, 1).shocks(Shocks::Residuals)).unwrap();
     assert_relative_eq!(resampled.std_errors()[0], (1.5 - mean * mean).sqrt(), epsilon = 0.02);
     assert!(resampled.mean()[0].abs() < 0.02);
 }
@@ -232,7 +232,8 @@ fn forecasts_match_a_closed_form_at_step_two() {
 fn transitions_follow_their_formulas() {
     let regimes = [Regime::new(0.0, &[], 1.0), Regime::new(1.0, &[], 1.0)];
     let logistic = |x: f64| 1.0 / (1.0 + (-x).exp());
-    let cases: [(Transition, &[f64], &dyn Fn(f64) -> f64); 3] = [
+    type Formula<'a> = &'a dyn Fn(f64) -> f64;
+    let cases: [(Transition, &[f64], Formula<'_>); 3] = [
         (Transition::Logistic, &[0.5], &|s| logistic(2.0 * (s - 0.5))),
         (Transition::QuadraticLogistic, &[-1.0, 0.5], &|s| logistic(2.0 * (s + 1.0) * (s - 0.5))),
         (Transition::Exponential, &[0.5], &|s| 1.0 - (-2.0 * (s - 0.5) * (s - 0.5)).exp()),
@@ -284,7 +285,7 @@ fn smooth_transitions_are_recovered_with_the_covariance_of_nonlinear_least_squar
         };
         let columns: Vec<DVector<f64>> =
             (0..size).map(|j| (fitted(j, 1e-5) - fitted(j, -1e-5)) / 2e-5).collect();
-        let variance = fit.residual_sum_of_squares() / (fit.nobs() - size) as f64;
+        let variance = fit.sum_of_squares() / (fit.nobs() - size) as f64;
         let information =
             DMatrix::from_fn(size, size, |i, j| columns[i].dot(&columns[j]) / variance);
         let covariance =
@@ -339,7 +340,7 @@ fn the_statistics_are_those_of_their_regressions() {
             == fixed.critical_values().unwrap().five_percent
     );
 
-    let split = Tar::new(2).fit(&y).unwrap().residual_sum_of_squares();
+    let split = Tar::new(2).fit(&y).unwrap().sum_of_squares();
     let test = Hansen::new(Tar::new(2)).bootstrap(Bootstrap::new(199, 1)).test(&y).unwrap();
     assert_relative_eq!(
         test.statistic(),

@@ -1,8 +1,8 @@
-use lagwise::Bootstrap;
 use lagwise::threshold::{
-    Hansen, Objective, Paths, Regime, Resampling, Shocks, Star, Tar, Terasvirta, ThresholdFit,
-    ThresholdProcess, Transition,
+    Hansen, Objective, Regime, Resampling, Star, Tar, Terasvirta, ThresholdFit, ThresholdProcess,
+    Transition,
 };
+use lagwise::{Bootstrap, Paths, Shocks};
 
 use crate::experiment::{Draw, Experiment};
 use crate::support::{ar1, noise};
@@ -72,9 +72,9 @@ pub fn experiments() -> Vec<Experiment> {
         let y = ThresholdProcess::new(&regimes, &[0.0])?.simulate(draw.n + HORIZON, draw.seed)?;
         let fit = Tar::new(1).fit(&y[..draw.n])?;
         let mut hits = vec![covers(&fit, "ar1[0]", 0.6)?, covers(&fit, "variance[1]", 2.0)?];
-        for shocks in [Shocks::Normal, Shocks::Residuals] {
+        for shocks in [Shocks::Model, Shocks::Residuals] {
             let forecast =
-                fit.forecast_by(HORIZON, &Paths::new(1000, draw.seed + 1).shocks(shocks))?;
+                fit.simulate_forecast(HORIZON, &Paths::new(1000, draw.seed + 1).shocks(shocks))?;
             hits.push(forecast.interval(0.95)?[HORIZON - 1].contains(y[draw.n + HORIZON - 1]));
         }
         Ok(hits)
@@ -84,7 +84,8 @@ pub fn experiments() -> Vec<Experiment> {
         let truth = ThresholdProcess::smooth(&regimes, Transition::Logistic, 4.0, &[0.0])?;
         let y = truth.simulate(draw.n + HORIZON, draw.seed)?;
         let fit = Star::new(1).fit(&y[..draw.n])?;
-        let bands = fit.forecast_by(HORIZON, &Paths::new(1000, draw.seed + 1))?.interval(0.95)?;
+        let bands =
+            fit.simulate_forecast(HORIZON, &Paths::new(1000, draw.seed + 1))?.interval(0.95)?;
         let ahead = bands[HORIZON - 1].contains(y[draw.n + HORIZON - 1]);
         Ok(vec![
             covers(&fit, "ar1[0]", 0.8)?,

@@ -76,13 +76,8 @@ impl Bootstrap {
         replicate: impl Fn(&mut Random) -> T + Sync,
     ) -> Result<Vec<T>> {
         self.check()?;
-        let (total, done) = (self.replications, AtomicUsize::new(0));
-        Ok(parallel::map(total.div_ceil(size), |batch| {
-            let result = replicate(&mut Random::stream(self.seed, batch));
-            let count = size.min(total - batch * size);
-            self.progress.report(done.fetch_add(count, Ordering::Relaxed) + count, total);
-            result
-        }))
+        let job = |batch, _| replicate(&mut Random::stream(self.seed, batch));
+        Ok(self.progress.map_batches(self.replications, size, job))
     }
 }
 
@@ -99,6 +94,23 @@ impl Progress {
         if let Some(report) = &self.0 {
             report(done, total);
         }
+    }
+
+    /// Runs `job(batch, count)` for batches of up to `size` out of `total` items, with a report of
+    /// the items done after each.
+    pub(crate) fn map_batches<T: Send>(
+        &self,
+        total: usize,
+        size: usize,
+        job: impl Fn(usize, usize) -> T + Sync,
+    ) -> Vec<T> {
+        let done = AtomicUsize::new(0);
+        parallel::map(total.div_ceil(size), |batch| {
+            let count = size.min(total - batch * size);
+            let result = job(batch, count);
+            self.report(done.fetch_add(count, Ordering::Relaxed) + count, total);
+            result
+        })
     }
 
     /// [`parallel::map`], with a report after each job.

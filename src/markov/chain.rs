@@ -134,23 +134,23 @@ impl MarkovChain {
         Ok(forecast)
     }
 
-    /// A path of `len` regimes, the first drawn from the stationary distribution.
+    /// A path of `n` regimes, the first drawn from the stationary distribution.
     ///
     /// # Errors
-    /// If `len` is not from 1 to 10⁸, or the stationary distribution is not unique.
-    pub fn simulate(&self, len: usize, seed: u64) -> Result<Vec<usize>> {
-        check::count("the length", len, 1, check::MAX_ELEMENTS)?;
+    /// If `n` is not from 1 to 10⁸, or the stationary distribution is not unique.
+    pub fn simulate(&self, n: usize, seed: u64) -> Result<Vec<usize>> {
+        check::count("the length", n, 1, check::MAX_ELEMENTS)?;
         let mut random = Random::new(seed);
         let first = draw(&self.stationary_distribution()?, &mut random);
-        Ok(self.path(first, len, &mut random))
+        Ok(self.path(first, n, &mut random))
     }
 
-    /// A path of `len` regimes that begins with `first`.
+    /// A path of `n` regimes that begins with `first`.
     ///
     /// # Errors
-    /// If `len` is not from 1 to 10⁸, or there is no such regime.
-    pub fn simulate_from(&self, first: usize, len: usize, seed: u64) -> Result<Vec<usize>> {
-        check::count("the length", len, 1, check::MAX_ELEMENTS)?;
+    /// If `n` is not from 1 to 10⁸, or there is no such regime.
+    pub fn simulate_from(&self, first: usize, n: usize, seed: u64) -> Result<Vec<usize>> {
+        check::count("the length", n, 1, check::MAX_ELEMENTS)?;
         if first >= self.regimes {
             return Err(Error::invalid(
                 "the first regime",
@@ -158,12 +158,12 @@ impl MarkovChain {
                 format!("below {}", self.regimes),
             ));
         }
-        Ok(self.path(first, len, &mut Random::new(seed)))
+        Ok(self.path(first, n, &mut Random::new(seed)))
     }
 
-    pub(super) fn path(&self, first: usize, len: usize, random: &mut Random) -> Vec<usize> {
+    pub(super) fn path(&self, first: usize, n: usize, random: &mut Random) -> Vec<usize> {
         let next = |from: &usize| Some(draw(self.row(*from), random));
-        std::iter::successors(Some(first), next).take(len).collect()
+        std::iter::successors(Some(first), next).take(n).collect()
     }
 
     pub(super) fn row(&self, from: usize) -> &[f64] {

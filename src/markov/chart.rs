@@ -24,13 +24,16 @@ pub(super) struct Chart<'a> {
     /// The unit of each slot. That of a coefficient is the standard deviation of its regime.
     units: Vec<f64>,
     /// The positions in the transition matrix that have a coordinate, after those of the slots.
-    pub free: Vec<usize>,
+    pub(super) free: Vec<usize>,
     /// The coordinates of the point that the chart was made for.
-    pub centre: Vec<f64>,
+    pub(super) centre: Vec<f64>,
 }
 
 impl<'a> Chart<'a> {
-    pub fn around(design: &'a Design, Parameters { values, transition }: &Parameters) -> Self {
+    pub(super) fn around(
+        design: &'a Design,
+        Parameters { values, transition }: &Parameters,
+    ) -> Self {
         let (layout, k) = (&design.layout, design.layout.regimes);
         let mut units = vec![1.0_f64; layout.slots()];
         for regime in 0..k {
@@ -53,7 +56,7 @@ impl<'a> Chart<'a> {
         Self { design, units, free, centre }
     }
 
-    pub fn parameters(&self, x: &[f64]) -> Parameters {
+    pub(super) fn parameters(&self, x: &[f64]) -> Parameters {
         let k = self.design.layout.regimes;
         let values = x.iter().zip(&self.units).map(|(x, unit)| x * unit).collect();
         let mut transition = vec![1.0; k * k];
@@ -116,7 +119,7 @@ impl<'a> Chart<'a> {
     }
 
     /// Runs Newton's method from the centre.
-    pub fn maximize(
+    pub(super) fn maximize(
         &self,
         evaluator: &mut Evaluator<'_>,
         max_iterations: usize,
@@ -135,7 +138,7 @@ impl<'a> Chart<'a> {
     }
 
     /// The observed information at the centre, by central differences of the gradient.
-    pub fn information(&self, evaluator: &mut Evaluator<'_>) -> DMatrix<f64> {
+    pub(super) fn information(&self, evaluator: &mut Evaluator<'_>) -> DMatrix<f64> {
         const STEP: f64 = 1e-5;
         let size = self.centre.len();
         let points: Vec<Vec<f64>> = (0..size)
@@ -149,7 +152,7 @@ impl<'a> Chart<'a> {
 
     /// The derivatives at the centre of the reported parameters, in the user's units: one row a
     /// parameter, one column a coordinate.
-    pub fn jacobian(&self) -> DMatrix<f64> {
+    pub(super) fn jacobian(&self) -> DMatrix<f64> {
         let (design, slots, size) = (self.design, self.units.len(), self.centre.len());
         let Parameters { values, transition } = self.parameters(&self.centre);
         let natural = design.natural(&values);

@@ -13,15 +13,15 @@ use crate::{Error, Result};
 #[derive(Debug, Clone, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub(super) struct Decoded {
-    pub log_likelihood: f64,
-    pub predicted: DMatrix<f64>,
-    pub filtered: DMatrix<f64>,
-    pub smoothed: DMatrix<f64>,
-    pub most_likely_path: Vec<usize>,
-    pub fitted: Vec<f64>,
+    pub(super) log_likelihood: f64,
+    pub(super) predicted: DMatrix<f64>,
+    pub(super) filtered: DMatrix<f64>,
+    pub(super) smoothed: DMatrix<f64>,
+    pub(super) most_likely_path: Vec<usize>,
+    pub(super) fitted: Vec<f64>,
     /// The filtered probability of each tuple in the last period.
     #[cfg_attr(feature = "serde", serde(skip))]
-    pub last: Vec<f64>,
+    pub(super) last: Vec<f64>,
 }
 
 /// A tuple from which another can be reached, with the logarithm of the probability of that move.

@@ -19,19 +19,19 @@ const MAX_STORED: usize = 1 << 23;
 
 #[derive(Debug)]
 pub(super) struct Design {
-    pub tuples: Tuples,
-    pub layout: Layout,
+    pub(super) tuples: Tuples,
+    pub(super) layout: Layout,
     /// One row for each term of the likelihood. For each lag up to the depth it has the response
     /// and the linear terms other than the level, and it ends with a 1. An innovation is a linear
     /// function of a row, whatever the regimes.
-    pub rows: Vec<f64>,
-    pub width: usize,
+    pub(super) rows: Vec<f64>,
+    pub(super) width: usize,
     /// The autoregressive coefficients of the mean-adjusted form with one regime.
-    pub pooled_ar: Vec<f64>,
+    pub(super) pooled_ar: Vec<f64>,
     /// The innovations of the model with one regime.
-    pub innovations: Vec<f64>,
+    pub(super) innovations: Vec<f64>,
     /// The series itself, over the rows of the likelihood.
-    pub series: Vec<f64>,
+    pub(super) series: Vec<f64>,
     /// The user's units for one unit of each linear term's coefficient.
     units: Vec<f64>,
     /// What was subtracted from each linear term's regressor.
@@ -44,7 +44,7 @@ pub(super) struct Design {
 }
 
 impl Design {
-    pub fn new(model: &MarkovSwitching, y: &[f64]) -> Result<Self> {
+    pub(super) fn new(model: &MarkovSwitching, y: &[f64]) -> Result<Self> {
         let (tuples, layout) = structure(model, y)?;
         let has_level = model.trend != Trend::None;
         let own_lags = model.lags - tuples.depth;
@@ -121,19 +121,19 @@ impl Design {
     }
 
     /// The number of terms in the likelihood.
-    pub fn nobs(&self) -> usize {
+    pub(super) fn nobs(&self) -> usize {
         self.innovations.len()
     }
 
     /// The position in a row of the response at `lag`.
     #[inline]
-    pub fn response_column(&self, lag: usize) -> usize {
+    pub(super) fn response_column(&self, lag: usize) -> usize {
         lag * (1 + self.layout.linear.len() - usize::from(self.has_level))
     }
 
     /// The position in a row of the regressor of a linear term at `lag`.
     #[inline]
-    pub fn term_column(&self, term: usize, lag: usize) -> usize {
+    pub(super) fn term_column(&self, term: usize, lag: usize) -> usize {
         match (self.has_level, term) {
             (true, 0) => self.width - 1,
             _ => self.response_column(lag) + term + usize::from(!self.has_level),
@@ -141,12 +141,12 @@ impl Design {
     }
 
     /// The variance of the innovations with one regime.
-    pub fn pooled_variance(&self) -> f64 {
+    pub(super) fn pooled_variance(&self) -> f64 {
         root_mean_square(&self.innovations).powi(2)
     }
 
     /// The slots in the user's units, with variances in place of their logarithms.
-    pub fn natural(&self, values: &[f64]) -> Vec<f64> {
+    pub(super) fn natural(&self, values: &[f64]) -> Vec<f64> {
         let mut natural = self.linear_change(values);
         let level = self.layout.linear.first().filter(|_| self.has_level);
         let shift = vector::dot(&self.pooled, &self.centres);
@@ -164,7 +164,7 @@ impl Design {
     }
 
     /// What a change in the linear slots is in the user's units. Other slots are passed through.
-    pub fn linear_change(&self, change: &[f64]) -> Vec<f64> {
+    pub(super) fn linear_change(&self, change: &[f64]) -> Vec<f64> {
         let mut natural = change.to_vec();
         for regime in 0..self.layout.regimes {
             let mut shift = 0.0;
@@ -181,7 +181,7 @@ impl Design {
     }
 
     /// The regimes in their documented order.
-    pub fn order(&self, parameters: &Parameters) -> Vec<usize> {
+    pub(super) fn order(&self, parameters: &Parameters) -> Vec<usize> {
         let layout = &self.layout;
         let first = layout.terms().find(|term| term.switches);
         let key = first.filter(|_| !layout.variance.switches).unwrap_or(&layout.variance);
@@ -192,7 +192,7 @@ impl Design {
     }
 
     /// The process with these slots, in the user's units, and this transition matrix.
-    pub fn process(
+    pub(super) fn process(
         &self,
         model: &MarkovSwitching,
         natural: &[f64],

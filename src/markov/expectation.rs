@@ -10,22 +10,22 @@ use crate::numeric::lanes::{LANES, Lanes};
 #[derive(Debug, Clone)]
 pub(super) struct Statistics {
     /// For each tuple, the square matrix Σₜ P(tuple at t) rowₜ rowₜ′.
-    pub moments: Vec<f64>,
+    pub(super) moments: Vec<f64>,
     /// The number of each move, row after row.
-    pub moves: Vec<f64>,
+    pub(super) moves: Vec<f64>,
     /// The probability of each regime in the earliest period.
-    pub first: Vec<f64>,
+    pub(super) first: Vec<f64>,
 }
 
 impl Statistics {
-    pub fn zeros(design: &Design) -> Self {
+    pub(super) fn zeros(design: &Design) -> Self {
         let k = design.tuples.regimes;
         let moments = vec![0.0; design.tuples.count() * design.width.pow(2)];
         Self { moments, moves: vec![0.0; k * k], first: vec![0.0; k] }
     }
 
     /// The statistics when the regime of each row is known. Earlier periods share the first row's.
-    pub fn of_path(design: &Design, path: &[usize]) -> Self {
+    pub(super) fn of_path(design: &Design, path: &[usize]) -> Self {
         let (tuples, width) = (&design.tuples, design.width);
         let mut statistics = Self::zeros(design);
         let mut tuple = (0..tuples.depth).fold(0, |tuple, _| tuples.successors[tuple] + path[0]);
@@ -43,7 +43,7 @@ impl Statistics {
     }
 
     /// The number of observations in each regime.
-    pub fn occupancy(&self, design: &Design) -> Vec<f64> {
+    pub(super) fn occupancy(&self, design: &Design) -> Vec<f64> {
         let mut occupancy = vec![0.0; design.tuples.regimes];
         for (tuple, moments) in self.moments.chunks_exact(design.width.pow(2)).enumerate() {
             occupancy[design.tuples.regime(tuple)] += moments[moments.len() - 1];
@@ -78,7 +78,7 @@ pub(super) fn lag_factor(design: &Design, values: &[f64], history: &[usize], lag
 /// Runs the filter and the smoother for up to [`LANES`] parameter sets, and reads off each lane.
 #[derive(Debug)]
 pub(super) struct Evaluator<'a> {
-    pub design: &'a Design,
+    pub(super) design: &'a Design,
     sweep: Sweep,
     /// The stationary distribution in each lane.
     shares: Vec<Vec<f64>>,
@@ -86,7 +86,7 @@ pub(super) struct Evaluator<'a> {
 }
 
 impl<'a> Evaluator<'a> {
-    pub fn new(design: &'a Design) -> Self {
+    pub(super) fn new(design: &'a Design) -> Self {
         Self {
             design,
             sweep: Sweep::new(design),
@@ -97,7 +97,7 @@ impl<'a> Evaluator<'a> {
 
     /// Filters with each parameter set in a lane, and returns the log-likelihoods, in standard
     /// units and without 2π. Parameters that are not finite give NaN.
-    pub fn filter<'p>(&mut self, sets: impl IntoIterator<Item = &'p Parameters>) -> Lanes {
+    pub(super) fn filter<'p>(&mut self, sets: impl IntoIterator<Item = &'p Parameters>) -> Lanes {
         self.shares.clear();
         sets.into_iter().for_each(|parameters| self.load(parameters));
         // Idle lanes repeat the first, since zeros there would make slow subnormal numbers.
@@ -116,7 +116,7 @@ impl<'a> Evaluator<'a> {
     }
 
     /// [`filter`](Self::filter), and then the smoother.
-    pub fn smooth<'p>(&mut self, sets: impl IntoIterator<Item = &'p Parameters>) -> Lanes {
+    pub(super) fn smooth<'p>(&mut self, sets: impl IntoIterator<Item = &'p Parameters>) -> Lanes {
         let log_likelihoods = self.filter(sets);
         sweep::smooth(self.design, &mut self.sweep);
         log_likelihoods
@@ -147,12 +147,12 @@ impl<'a> Evaluator<'a> {
     }
 
     /// The filtered probabilities, row after row, after [`filter`](Self::filter).
-    pub fn filtered(&self) -> &[Lanes] {
+    pub(super) fn filtered(&self) -> &[Lanes] {
         &self.sweep.probabilities
     }
 
     /// The statistics and the stationary distribution of a lane, after [`smooth`](Self::smooth).
-    pub fn read(&mut self, lane: usize) -> (&Statistics, &[f64]) {
+    pub(super) fn read(&mut self, lane: usize) -> (&Statistics, &[f64]) {
         let (tuples, width) = (&self.design.tuples, self.design.width);
         let Statistics { moments, moves, first } = &mut self.statistics;
         self.sweep.read_moments(lane, width, moments);

@@ -20,7 +20,7 @@ pub(super) struct Component {
 }
 
 impl Component {
-    pub fn known(regime: usize, weight: f64, recent: Vec<f64>) -> Self {
+    pub(super) fn known(regime: usize, weight: f64, recent: Vec<f64>) -> Self {
         Self { regime, weight, covariance: vec![0.0; recent.len().pow(2)], mean: recent }
     }
 

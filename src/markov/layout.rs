@@ -5,14 +5,14 @@ use std::ops::Range;
 /// A coefficient or the variance, with one value or one for each regime.
 #[derive(Debug, Clone)]
 pub(super) struct Term {
-    pub name: String,
-    pub switches: bool,
+    pub(super) name: String,
+    pub(super) switches: bool,
     first_slot: usize,
 }
 
 impl Term {
     #[inline]
-    pub fn slot(&self, regime: usize) -> usize {
+    pub(super) fn slot(&self, regime: usize) -> usize {
         self.first_slot + if self.switches { regime } else { 0 }
     }
 }
@@ -20,26 +20,26 @@ impl Term {
 /// The terms of a model, in the order of their slots.
 #[derive(Debug, Clone)]
 pub(super) struct Layout {
-    pub regimes: usize,
+    pub(super) regimes: usize,
     /// The level, the lags of the intercept form, and the regressors.
-    pub linear: Vec<Term>,
+    pub(super) linear: Vec<Term>,
     /// The autoregressive coefficients of the mean-adjusted form.
-    pub ar: Vec<Term>,
-    pub variance: Term,
+    pub(super) ar: Vec<Term>,
+    pub(super) variance: Term,
 }
 
 /// A point in the parameter space, in the units of a [`Design`](super::design::Design).
 #[derive(Debug, Clone)]
 pub(super) struct Parameters {
     /// One value for each slot. A variance is held as its logarithm.
-    pub values: Vec<f64>,
+    pub(super) values: Vec<f64>,
     /// The transition matrix, row after row.
-    pub transition: Vec<f64>,
+    pub(super) transition: Vec<f64>,
 }
 
 impl Layout {
     /// Each term is given by its name and by whether it switches.
-    pub fn new(
+    pub(super) fn new(
         regimes: usize,
         linear: Vec<(String, bool)>,
         ar: Vec<(String, bool)>,
@@ -56,44 +56,44 @@ impl Layout {
         Self { regimes, linear, ar, variance: place(("variance".into(), variance_switches)) }
     }
 
-    pub fn terms(&self) -> impl Iterator<Item = &Term> {
+    pub(super) fn terms(&self) -> impl Iterator<Item = &Term> {
         self.linear.iter().chain(&self.ar).chain([&self.variance])
     }
 
-    pub fn slots(&self) -> usize {
+    pub(super) fn slots(&self) -> usize {
         self.variance.slot(self.regimes - 1) + 1
     }
 
-    pub fn linear_slots(&self) -> Range<usize> {
+    pub(super) fn linear_slots(&self) -> Range<usize> {
         0..self.ar.first().unwrap_or(&self.variance).first_slot
     }
 
-    pub fn ar_slots(&self) -> Range<usize> {
+    pub(super) fn ar_slots(&self) -> Range<usize> {
         self.linear_slots().end..self.variance.first_slot
     }
 
-    pub fn variance_slots(&self) -> Range<usize> {
+    pub(super) fn variance_slots(&self) -> Range<usize> {
         self.variance.first_slot..self.slots()
     }
 
     /// The number of free parameters, with the transition probabilities.
-    pub fn parameters(&self) -> usize {
+    pub(super) fn parameters(&self) -> usize {
         self.slots() + self.regimes * (self.regimes - 1)
     }
 
     /// The transition probabilities that are reported: in each row, all but the last that is off
     /// the diagonal. They are positions in a matrix stored by rows.
-    pub fn reported_transitions(&self) -> impl Iterator<Item = usize> + use<> {
+    pub(super) fn reported_transitions(&self) -> impl Iterator<Item = usize> + use<> {
         let k = self.regimes;
         (0..k * k).filter(move |at| at % k != if at / k == k - 1 { k - 2 } else { k - 1 })
     }
 
-    pub fn transition_name(&self, position: usize) -> String {
+    pub(super) fn transition_name(&self, position: usize) -> String {
         format!("p[{}->{}]", position / self.regimes, position % self.regimes)
     }
 
     /// The names of the slots, and then of the reported transition probabilities.
-    pub fn names(&self) -> Vec<String> {
+    pub(super) fn names(&self) -> Vec<String> {
         let names = self.terms().flat_map(|term| match term.switches {
             true => (0..self.regimes).map(|regime| format!("{}[{regime}]", term.name)).collect(),
             false => vec![term.name.clone()],
@@ -104,7 +104,7 @@ impl Layout {
     }
 
     /// The same model, in which regime j is the former regime `order[j]`.
-    pub fn relabel(&self, parameters: &Parameters, order: &[usize]) -> Parameters {
+    pub(super) fn relabel(&self, parameters: &Parameters, order: &[usize]) -> Parameters {
         let mut values = parameters.values.clone();
         for term in self.terms() {
             order

@@ -34,7 +34,7 @@ struct Derivative {
 }
 
 impl Block {
-    pub fn slots(self, design: &Design) -> Range<usize> {
+    pub(super) fn slots(self, design: &Design) -> Range<usize> {
         match self {
             Self::Linear => design.layout.linear_slots(),
             Self::Ar => design.layout.ar_slots(),
@@ -69,7 +69,7 @@ impl Block {
     }
 
     /// The information matrix and the gradient of the block's coefficients.
-    pub fn normal_equations(
+    pub(super) fn normal_equations(
         self,
         design: &Design,
         values: &[f64],
@@ -108,8 +108,8 @@ fn dot(a: &[f64], b: &[f64]) -> f64 {
 /// The observations that share one variance.
 #[derive(Debug, Clone, Copy, Default)]
 pub(super) struct Dispersion {
-    pub count: f64,
-    pub sum_of_squares: f64,
+    pub(super) count: f64,
+    pub(super) sum_of_squares: f64,
 }
 
 /// The dispersion of the innovations for each variance slot.

@@ -7,13 +7,13 @@ use crate::numeric::{scale::Scale, vector};
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub(super) struct Mixing {
-    pub effective_sample_size: f64,
-    pub r_hat: f64,
+    pub(super) effective_sample_size: f64,
+    pub(super) r_hat: f64,
 }
 
 impl Mixing {
     /// `draws` holds chains of `len` draws, one after another, and `median` is their median.
-    pub fn of(draws: &[f64], len: usize, median: f64) -> Self {
+    pub(super) fn of(draws: &[f64], len: usize, median: f64) -> Self {
         let half = len / 2;
         let halves = draws
             .chunks_exact(len)

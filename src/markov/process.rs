@@ -195,21 +195,21 @@ impl MarkovProcess {
         )
     }
 
-    /// A series of `len` observations. The chain starts from its stationary distribution, and with
+    /// A series of `n` observations. The chain starts from its stationary distribution, and with
     /// lags 1,000 periods are discarded first.
     ///
     /// # Errors
-    /// If `len` times k is not from 1 to 10⁸, the process has regressors, or it explodes.
-    pub fn simulate(&self, len: usize, seed: u64) -> Result<Vec<f64>> {
-        Ok(self.simulate_path(len, seed)?.values)
+    /// If `n` times k is not from 1 to 10⁸, the process has regressors, or it explodes.
+    pub fn simulate(&self, n: usize, seed: u64) -> Result<Vec<f64>> {
+        Ok(self.simulate_path(n, seed)?.values)
     }
 
     /// The series of [`simulate`](Self::simulate), with its regimes.
     ///
     /// # Errors
     /// As for `simulate`.
-    pub fn simulate_path(&self, len: usize, seed: u64) -> Result<MarkovPath> {
-        self.generate(len, None, seed)
+    pub fn simulate_path(&self, n: usize, seed: u64) -> Result<MarkovPath> {
+        self.generate(n, None, seed)
     }
 
     /// A path with one observation for each row of the regressors. The discarded periods use the
@@ -227,19 +227,14 @@ impl MarkovProcess {
         self.generate(regressors.nobs(), Some(&regressors), seed)
     }
 
-    fn generate(
-        &self,
-        len: usize,
-        regressors: Option<&Variables>,
-        seed: u64,
-    ) -> Result<MarkovPath> {
-        check::count("the length", len, 1, check::MAX_ELEMENTS)?;
-        let offsets = self.offsets("the regressors", len, regressors)?;
+    fn generate(&self, n: usize, regressors: Option<&Variables>, seed: u64) -> Result<MarkovPath> {
+        check::count("the length", n, 1, check::MAX_ELEMENTS)?;
+        let offsets = self.offsets("the regressors", n, regressors)?;
         let (k, p) = (self.levels.len(), self.lags());
         let burn_in = if p == 0 { 0 } else { BURN_IN };
         let mut random = Random::new(seed);
         let first = draw(&self.chain.stationary_distribution()?, &mut random);
-        let mut regimes = self.chain.path(first, burn_in + len, &mut random);
+        let mut regimes = self.chain.path(first, burn_in + n, &mut random);
 
         // The lags act on the series itself, or in the mean-adjusted form on its deviations.
         let adjusted = self.form == Form::MeanAdjusted;
@@ -247,7 +242,7 @@ impl MarkovProcess {
         let rest =
             if adjusted || persistence >= 1.0 { 0.0 } else { offsets[first] / (1.0 - persistence) };
         let mut recent = vec![rest; p + 1];
-        let mut values = Vec::with_capacity(len);
+        let mut values = Vec::with_capacity(n);
         for (t, &regime) in regimes.iter().enumerate() {
             let offset = offsets[t.saturating_sub(burn_in) * k + regime];
             let echo: f64 = (0..p).map(|lag| self.ar[(regime, lag)] * recent[lag]).sum();
@@ -263,25 +258,25 @@ impl MarkovProcess {
         Ok(MarkovPath { values, regimes })
     }
 
-    /// The level plus x′β for each of `len` periods and each regime, period after period.
+    /// The level plus x′β for each of `n` periods and each regime, period after period.
     pub(super) fn offsets(
         &self,
         what: &str,
-        len: usize,
+        n: usize,
         regressors: Option<&Variables>,
     ) -> Result<Vec<f64>> {
         let k = self.levels.len();
-        check::elements("the number of periods times regimes", &[len, k])?;
+        check::elements("the number of periods times regimes", &[n, k])?;
         let width = regressors.map_or(0, Variables::width);
         check::same_len(
             &format!("the number of columns of {what}"),
             self.coefficients.ncols(),
             width,
         )?;
-        let Some(regressors) = regressors else { return Ok(self.levels.repeat(len)) };
-        check::same_len(&format!("the number of rows of {what}"), len, regressors.nobs())?;
+        let Some(regressors) = regressors else { return Ok(self.levels.repeat(n)) };
+        check::same_len(&format!("the number of rows of {what}"), n, regressors.nobs())?;
         regressors.check_continues(what, self.names.as_deref().unwrap_or(regressors.names()))?;
-        let mut offsets = self.levels.repeat(len);
+        let mut offsets = self.levels.repeat(n);
         for (j, column) in regressors.columns().enumerate() {
             for (offsets, x) in offsets.chunks_exact_mut(k).zip(column) {
                 (0..k).for_each(|regime| offsets[regime] += self.coefficients[(regime, j)] * x);

@@ -23,11 +23,11 @@ const FIRST_WEIGHT: f64 = 1.0 / 9.0;
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub(super) struct Plan {
-    pub prior: Prior,
-    pub chains: usize,
-    pub draws: usize,
-    pub burn_in: usize,
-    pub seed: u64,
+    pub(super) prior: Prior,
+    pub(super) chains: usize,
+    pub(super) draws: usize,
+    pub(super) burn_in: usize,
+    pub(super) seed: u64,
 }
 
 #[derive(Debug)]
@@ -36,9 +36,9 @@ pub(super) struct Chain {
     parameters: Parameters,
     path: Vec<usize>,
     /// For each kept draw, the slots in the user's units and then the whole transition matrix.
-    pub draws: Vec<f64>,
+    pub(super) draws: Vec<f64>,
     /// How often each period was in each regime: one row a period.
-    pub visits: DMatrix<f64>,
+    pub(super) visits: DMatrix<f64>,
 }
 
 /// Runs the chains from `mode`, labelling each draw after the probabilities `pivot`.

@@ -30,8 +30,8 @@ const MOST_STORED_IN_PARALLEL: usize = 1 << 20;
 
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Rules {
-    pub starts: usize,
-    pub min_variance_ratio: f64,
+    pub(super) starts: usize,
+    pub(super) min_variance_ratio: f64,
 }
 
 /// What kind of maximum a point is heading for.
@@ -46,23 +46,23 @@ pub(super) enum Kind {
 
 #[derive(Debug, Clone)]
 pub(super) struct Candidate {
-    pub parameters: Parameters,
+    pub(super) parameters: Parameters,
     /// In standard units and without 2π.
-    pub log_likelihood: f64,
+    pub(super) log_likelihood: f64,
     /// The expected number of observations in each regime.
-    pub occupancy: Vec<f64>,
-    pub kind: Kind,
+    pub(super) occupancy: Vec<f64>,
+    pub(super) kind: Kind,
     /// The gain of the last EM iteration.
     gain: f64,
     /// The iterations of Newton's method, if it did not converge.
-    pub unfinished: Option<usize>,
+    pub(super) unfinished: Option<usize>,
 }
 
 /// The chosen maximum, and a higher but irregular one that the user should hear of.
 #[derive(Debug)]
 pub(super) struct Outcome {
-    pub best: Candidate,
-    pub passed_over: Option<Candidate>,
+    pub(super) best: Candidate,
+    pub(super) passed_over: Option<Candidate>,
 }
 
 impl Candidate {
@@ -87,18 +87,18 @@ impl Candidate {
         self.log_likelihood + PATIENCE * self.gain.abs() + SLACK
     }
 
-    pub fn log_variance(&self, design: &Design, regime: usize) -> f64 {
+    pub(super) fn log_variance(&self, design: &Design, regime: usize) -> f64 {
         self.parameters.values[design.layout.variance.slot(regime)]
     }
 
-    pub fn narrowest_regime(&self, design: &Design) -> usize {
+    pub(super) fn narrowest_regime(&self, design: &Design) -> usize {
         let log_variances =
             (0..design.layout.regimes).map(|regime| self.log_variance(design, regime));
         crate::numeric::vector::argmin(log_variances).unwrap_or(0)
     }
 
     /// The smallest variance over the largest.
-    pub fn variance_ratio(&self, design: &Design) -> f64 {
+    pub(super) fn variance_ratio(&self, design: &Design) -> f64 {
         let smallest = self.log_variance(design, self.narrowest_regime(design));
         (0..design.layout.regimes)
             .map(|regime| (smallest - self.log_variance(design, regime)).exp())
@@ -106,7 +106,7 @@ impl Candidate {
     }
 
     /// Whether it is no better than the model with one regime.
-    pub fn regimes_coincide(&self, design: &Design) -> bool {
+    pub(super) fn regimes_coincide(&self, design: &Design) -> bool {
         let single = -0.5 * design.nobs() as f64 * (design.pooled_variance().ln() + 1.0);
         (self.log_likelihood - single).abs() < 1e-5
     }

@@ -19,17 +19,17 @@ const BLOCK: usize = 32;
 #[derive(Debug)]
 pub(super) struct Sweep {
     /// For each tuple, the weights on a row that give its innovation over σ√2.
-    pub weights: Vec<Lanes>,
+    pub(super) weights: Vec<Lanes>,
     /// For each tuple, −ln σ.
-    pub log_precisions: Vec<Lanes>,
+    pub(super) log_precisions: Vec<Lanes>,
     /// The transition matrix, row after row.
-    pub transition: Vec<Lanes>,
+    pub(super) transition: Vec<Lanes>,
     /// The probability of each tuple at the first row, before any data.
-    pub initial: Vec<Lanes>,
+    pub(super) initial: Vec<Lanes>,
     /// For each row and tuple, the filtered probability, or after the smoother the smoothed one.
-    pub probabilities: Vec<Lanes>,
+    pub(super) probabilities: Vec<Lanes>,
     /// The expected number of each move between the rows.
-    pub moves: Vec<Lanes>,
+    pub(super) moves: Vec<Lanes>,
     /// The distinct pairs of columns, in tiles. The last tile is filled up with repeats.
     pairs: Vec<[(usize, usize); TILE]>,
     /// For each tile and tuple, the weighted sums of the products of its pairs.
@@ -91,7 +91,7 @@ vectorized! {
 }
 
 impl Sweep {
-    pub fn new(design: &Design) -> Self {
+    pub(super) fn new(design: &Design) -> Self {
         let (k, states, width) = (design.tuples.regimes, design.tuples.count(), design.width);
         let zeros = |len| vec![Lanes::ZERO; len];
         let triangle: Vec<_> = (0..width).flat_map(|i| (0..=i).map(move |j| (i, j))).collect();
@@ -218,7 +218,7 @@ impl Sweep {
     }
 
     /// Writes Σₜ P(tuple at t | all data) rowₜ rowₜ′ of one lane, as a square matrix for each tuple.
-    pub fn read_moments(&self, lane: usize, width: usize, matrices: &mut [f64]) {
+    pub(super) fn read_moments(&self, lane: usize, width: usize, matrices: &mut [f64]) {
         let states = self.initial.len();
         for (pairs, moments) in self.pairs.iter().zip(self.moments.chunks_exact(states)) {
             for (matrix, sums) in matrices.chunks_exact_mut(width * width).zip(moments) {

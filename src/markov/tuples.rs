@@ -14,16 +14,16 @@ const MAX_TUPLES: usize = 4096;
 /// A tuple's number has sₜ as its lowest digit in base k. At depth 0 a tuple is a regime.
 #[derive(Debug, Clone)]
 pub(super) struct Tuples {
-    pub regimes: usize,
-    pub depth: usize,
+    pub(super) regimes: usize,
+    pub(super) depth: usize,
     /// The digits of each tuple in turn.
     histories: Vec<usize>,
     /// The tuple that follows each if the next regime is 0. Regime j leads to that plus j.
-    pub successors: Vec<usize>,
+    pub(super) successors: Vec<usize>,
 }
 
 impl Tuples {
-    pub fn new(regimes: usize, depth: usize) -> Result<Self> {
+    pub(super) fn new(regimes: usize, depth: usize) -> Result<Self> {
         let count = (0..=depth).fold(1usize, |count, _| count.saturating_mul(regimes));
         check::at_most("the number of regime histories, regimes^(lags + 1),", count, MAX_TUPLES)?;
         let digits = |tuple| (0..=depth).map(move |lag| tuple / regimes.pow(lag as u32) % regimes);
@@ -32,29 +32,29 @@ impl Tuples {
         Ok(Self { regimes, depth, histories, successors })
     }
 
-    pub fn count(&self) -> usize {
+    pub(super) fn count(&self) -> usize {
         self.successors.len()
     }
 
     /// The regimes of `tuple`, newest first.
     #[inline(always)]
-    pub fn history(&self, tuple: usize) -> &[usize] {
+    pub(super) fn history(&self, tuple: usize) -> &[usize] {
         &self.histories[tuple * (self.depth + 1)..][..=self.depth]
     }
 
     /// The newest regime of `tuple`.
     #[inline(always)]
-    pub fn regime(&self, tuple: usize) -> usize {
+    pub(super) fn regime(&self, tuple: usize) -> usize {
         self.histories[tuple * (self.depth + 1)]
     }
 
     /// The moves inside `tuple`, as positions in a transition matrix that is stored by rows.
-    pub fn moves(&self, tuple: usize) -> impl Iterator<Item = usize> {
+    pub(super) fn moves(&self, tuple: usize) -> impl Iterator<Item = usize> {
         self.history(tuple).windows(2).map(|pair| pair[1] * self.regimes + pair[0])
     }
 
     /// The probability of `tuple` under a stationary chain.
-    pub fn probability(&self, tuple: usize, stationary: &[f64], transition: &[f64]) -> f64 {
+    pub(super) fn probability(&self, tuple: usize, stationary: &[f64], transition: &[f64]) -> f64 {
         let moves = self.moves(tuple).map(|position| transition[position]);
         stationary[self.history(tuple)[self.depth]] * moves.product::<f64>()
     }

@@ -4,10 +4,10 @@ use std::fmt;
 
 use nalgebra::DMatrix;
 
-use super::{Driver, Paths, ThresholdProcess};
+use super::{Driver, ThresholdProcess, forecast};
 use crate::inference::{Summary, summary::number};
 use crate::numeric::{check, vector};
-use crate::{Forecast, Result};
+use crate::{Forecast, Paths, Result};
 
 /// The likelihood of a series under a [`ThresholdProcess`], its regimes, and its forecasts.
 ///
@@ -129,12 +129,12 @@ impl ThresholdFilter {
     }
 
     /// The residuals over the standard deviation of their regime.
-    pub fn standardized_residuals(&self) -> &[f64] {
-        &self.standardized_residuals
+    pub fn standardized_residuals(&self) -> Vec<f64> {
+        self.standardized_residuals.clone()
     }
 
     /// The sum of the squared residuals.
-    pub fn residual_sum_of_squares(&self) -> f64 {
+    pub fn sum_of_squares(&self) -> f64 {
         vector::sum_squares(&self.residuals)
     }
 
@@ -172,7 +172,7 @@ impl ThresholdFilter {
     /// If `horizon` is not from 1 to 10,000, it exceeds the delay of an outside driver, or the
     /// process explodes.
     pub fn forecast(&self, horizon: usize) -> Result<Forecast> {
-        self.forecast_by(horizon, &Paths::default())
+        self.simulate_forecast(horizon, &Paths::default())
     }
 
     /// As [`forecast`](Self::forecast), with the next `horizon` values of the outside driver.
@@ -180,15 +180,31 @@ impl ThresholdFilter {
     /// # Errors
     /// Also if those are not finite or not as many, or the driver is not an outside variable.
     pub fn forecast_with(&self, horizon: usize, outside: &[f64]) -> Result<Forecast> {
-        self.forecast_by(horizon, &Paths::default().outside(outside))
+        self.simulate_forecast_with(horizon, outside, &Paths::default())
     }
 
     /// As [`forecast`](Self::forecast), from the given paths, in O(paths × horizon) memory.
     ///
+    /// Normal shocks come in pairs of opposite sign, which steadies the mean. Residuals are centred
+    /// before they are drawn.
+    ///
     /// # Errors
     /// Also if there are not 20 to 1,000,000 paths, or the paths times the horizon exceed 10⁸.
-    pub fn forecast_by(&self, horizon: usize, paths: &Paths) -> Result<Forecast> {
-        paths.forecast(self, horizon)
+    pub fn simulate_forecast(&self, horizon: usize, paths: &Paths) -> Result<Forecast> {
+        forecast::simulate(self, horizon, None, paths)
+    }
+
+    /// As [`forecast_with`](Self::forecast_with), from the given paths.
+    ///
+    /// # Errors
+    /// As for that and for [`simulate_forecast`](Self::simulate_forecast).
+    pub fn simulate_forecast_with(
+        &self,
+        horizon: usize,
+        outside: &[f64],
+        paths: &Paths,
+    ) -> Result<Forecast> {
+        forecast::simulate(self, horizon, Some(outside), paths)
     }
 
     /// Takes in further observations, in time proportional to their number. On an error nothing
@@ -219,7 +235,7 @@ impl ThresholdFilter {
             .field("Driven by", process.driver().describe(process.delay()))
             .field("Thresholds", list(process.thresholds().iter().map(threshold).collect()))
             .field("Rows by regime", list((0..process.regimes().len()).map(size).collect()))
-            .field("Sum of squares", number(self.residual_sum_of_squares()))
+            .field("Sum of squares", number(self.sum_of_squares()))
     }
 }
 

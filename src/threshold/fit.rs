@@ -26,11 +26,11 @@ pub struct ThresholdFit {
 
 /// What an estimator has found, besides the process.
 pub(super) struct Estimation {
-    pub names: Vec<String>,
-    pub values: Vec<f64>,
-    pub covariance: Option<DMatrix<f64>>,
-    pub warnings: Vec<Warning>,
-    pub delay: usize,
+    pub(super) names: Vec<String>,
+    pub(super) values: Vec<f64>,
+    pub(super) covariance: Option<DMatrix<f64>>,
+    pub(super) warnings: Vec<Warning>,
+    pub(super) delay: usize,
 }
 
 impl ThresholdFit {

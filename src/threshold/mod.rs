@@ -7,7 +7,7 @@
 //! | estimate | [`Tar`] | [`Star`], with a [`Transition`] |
 //! | filter or simulate with known parameters | [`ThresholdProcess::new`] | [`ThresholdProcess::smooth`] |
 //!
-//! Both estimators return a [`ThresholdFit`], which forecasts by simulating [`Paths`]. Where the
+//! Both estimators return a [`ThresholdFit`], which forecasts by simulation. Where the
 //! regime is hidden, see [`markov`](crate::markov).
 //!
 //! ```
@@ -27,9 +27,9 @@
 
 mod filter;
 mod fit;
+mod forecast;
 mod hansen;
 mod options;
-mod paths;
 mod process;
 mod profile;
 mod sample;
@@ -43,7 +43,6 @@ pub use filter::ThresholdFilter;
 pub use fit::ThresholdFit;
 pub use hansen::{Hansen, Resampling};
 pub use options::Driver;
-pub use paths::{Paths, Shocks};
 pub use process::{Regime, ThresholdProcess};
 pub use star::Star;
 pub use tar::{Objective, Tar};

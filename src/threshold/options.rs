@@ -76,20 +76,20 @@ pub(super) enum Source {
     serde(deny_unknown_fields)
 )]
 pub(super) struct Options {
-    pub lags: usize,
-    pub trend: Trend,
+    pub(super) lags: usize,
+    pub(super) trend: Trend,
     #[cfg_attr(feature = "serde", serde(rename = "driver"))]
-    pub source: Source,
-    pub delays: Option<RangeInclusive<usize>>,
-    pub trim: f64,
+    pub(super) source: Source,
+    pub(super) delays: Option<RangeInclusive<usize>>,
+    pub(super) trim: f64,
 }
 
 impl Options {
-    pub fn new(lags: usize) -> Self {
+    pub(super) fn new(lags: usize) -> Self {
         Self { lags, trend: Trend::Constant, source: Source::Series, delays: None, trim: 0.15 }
     }
 
-    pub fn driver(&self) -> Driver {
+    pub(super) fn driver(&self) -> Driver {
         match self.source {
             Source::Series => Driver::Series,
             Source::Time => Driver::Time,
@@ -97,12 +97,12 @@ impl Options {
         }
     }
 
-    pub fn outside(&self) -> Option<&[f64]> {
+    pub(super) fn outside(&self) -> Option<&[f64]> {
         if let Source::Outside(values) = &self.source { Some(values) } else { None }
     }
 
     /// The delays to search, once they are known to suit the driver.
-    pub fn delays(&self) -> Result<RangeInclusive<usize>> {
+    pub(super) fn delays(&self) -> Result<RangeInclusive<usize>> {
         let usual = if self.source == Source::Series { 1..=self.lags.max(1) } else { 0..=0 };
         let delays = self.delays.clone().unwrap_or(usual);
         if delays.is_empty() {

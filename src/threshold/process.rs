@@ -53,8 +53,8 @@ impl Regime {
 /// The distribution of one observation, given the past and the driver.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Step {
-    pub mean: f64,
-    pub variance: f64,
+    pub(super) mean: f64,
+    pub(super) variance: f64,
 }
 
 /// A threshold or smooth-transition autoregression with known parameters and normal innovations.
@@ -215,14 +215,14 @@ impl ThresholdProcess {
         ThresholdFilter::new(self.clone(), y, Some(outside), self.memory())
     }
 
-    /// A series of `len` observations, after 1,000 that are discarded. It starts at the first
+    /// A series of `n` observations, after 1,000 that are discarded. It starts at the first
     /// threshold if it drives itself, and at zero otherwise. Until the series begins, another
     /// driver is held at its first value.
     ///
     /// # Errors
-    /// If `len` is not from 1 to 10⁸, the driver is an outside variable, or the process explodes.
-    pub fn simulate(&self, len: usize, seed: u64) -> Result<Vec<f64>> {
-        self.generate(len, None, seed)
+    /// If `n` is not from 1 to 10⁸, the driver is an outside variable, or the process explodes.
+    pub fn simulate(&self, n: usize, seed: u64) -> Result<Vec<f64>> {
+        self.generate(n, None, seed)
     }
 
     /// As [`simulate`](Self::simulate), with one observation for each value of the outside variable.
@@ -233,16 +233,16 @@ impl ThresholdProcess {
         self.generate(outside.len(), Some(outside), seed)
     }
 
-    fn generate(&self, len: usize, outside: Option<&[f64]>, seed: u64) -> Result<Vec<f64>> {
-        check::count("the length", len, 1, check::MAX_ELEMENTS)?;
-        let outside = self.check_outside("the outside variable", len, outside)?;
+    fn generate(&self, n: usize, outside: Option<&[f64]>, seed: u64) -> Result<Vec<f64>> {
+        check::count("the length", n, 1, check::MAX_ELEMENTS)?;
+        let outside = self.check_outside("the outside variable", n, outside)?;
         let (discarded, mut random) = (self.memory() + BURN_IN, Random::new(seed));
-        let mut y = Vec::with_capacity(discarded + len);
+        let mut y = Vec::with_capacity(discarded + n);
         y.resize(
             self.memory(),
             if self.driver == Driver::Series { self.thresholds[0] } else { 0.0 },
         );
-        while y.len() < discarded + len {
+        while y.len() < discarded + n {
             let step = self.step(&y, self.drive(&y, y.len().saturating_sub(discarded), outside));
             y.push(step.mean + step.variance.sqrt() * random.normal());
         }
@@ -256,16 +256,16 @@ impl ThresholdProcess {
         self.lags().max(self.delay)
     }
 
-    /// Checks that there are `len` outside values if they drive the process, and none otherwise.
+    /// Checks that there are `n` outside values if they drive the process, and none otherwise.
     pub(super) fn check_outside<'a>(
         &self,
         what: &str,
-        len: usize,
+        n: usize,
         values: Option<&'a [f64]>,
     ) -> Result<&'a [f64]> {
         match (self.driver, values) {
             (Driver::Outside, Some(values)) => {
-                check::same_len(&format!("the length of {what}"), len, values.len())?;
+                check::same_len(&format!("the length of {what}"), n, values.len())?;
                 check::finite(what, values).map(|()| values)
             }
             (Driver::Outside, None) => {

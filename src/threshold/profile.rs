@@ -61,7 +61,7 @@ pub(super) struct Profile<'a> {
 }
 
 impl<'a> Profile<'a> {
-    pub fn new(
+    pub(super) fn new(
         transition: Transition,
         basis: &'a DMatrix<f64>,
         residuals: &'a [f64],
@@ -189,7 +189,7 @@ impl<'a> Profile<'a> {
     }
 
     /// The lowest minimum within `bounds`, unless the regimes are collinear everywhere.
-    pub fn minimize(&mut self, bounds: &Bounds) -> Option<Minimum> {
+    pub(super) fn minimize(&mut self, bounds: &Bounds) -> Option<Minimum> {
         let range = bounds.upper[0] - bounds.lower[0];
         let steps = (range / SLOPE_RATIO.ln()).ceil().max(1.0);
         let (mut starts, mut further) = (Vec::new(), Vec::new());

@@ -11,27 +11,27 @@ use crate::{Error, Result, Trend};
 
 #[derive(Debug)]
 pub(super) struct Sample<'a> {
-    pub options: &'a Options,
-    pub y: &'a [f64],
-    pub delays: RangeInclusive<usize>,
+    pub(super) options: &'a Options,
+    pub(super) y: &'a [f64],
+    pub(super) delays: RangeInclusive<usize>,
     /// The observations that serve only as lags.
-    pub presample: usize,
+    pub(super) presample: usize,
     /// The constant, if there is one, and the lags.
-    pub regressors: DMatrix<f64>,
-    pub response: Vec<f64>,
+    pub(super) regressors: DMatrix<f64>,
+    pub(super) response: Vec<f64>,
     /// The factorization, the coefficients and the residuals of the linear autoregression.
-    pub linear: Qr,
-    pub coefficients: Vec<f64>,
-    pub residuals: Vec<f64>,
+    pub(super) linear: Qr,
+    pub(super) coefficients: Vec<f64>,
+    pub(super) residuals: Vec<f64>,
     /// A value of the series is `centre` plus `unit` times its standard value.
-    pub centre: f64,
-    pub unit: f64,
+    pub(super) centre: f64,
+    pub(super) unit: f64,
     scale: Scale,
 }
 
 impl<'a> Sample<'a> {
     /// `rows_needed` gives the fewest rows that will do, from the number of regressors.
-    pub fn new(
+    pub(super) fn new(
         options: &'a Options,
         y: &'a [f64],
         rows_needed: &dyn Fn(usize) -> usize,
@@ -81,17 +81,17 @@ impl<'a> Sample<'a> {
         Ok(sample)
     }
 
-    pub fn nobs(&self) -> usize {
+    pub(super) fn nobs(&self) -> usize {
         self.response.len()
     }
 
     /// The number of coefficients of a regime.
-    pub fn width(&self) -> usize {
+    pub(super) fn width(&self) -> usize {
         self.regressors.ncols()
     }
 
     /// Refuses residuals, in standard units, that are no more than rounding error.
-    pub fn check_residuals(&self, what: &str, residuals: &[f64]) -> Result<()> {
+    pub(super) fn check_residuals(&self, what: &str, residuals: &[f64]) -> Result<()> {
         if self.scale.is_rounding(
             self.unit * (vector::sum_squares(residuals) / residuals.len() as f64).sqrt(),
         ) {
@@ -101,7 +101,7 @@ impl<'a> Sample<'a> {
     }
 
     /// sₜ for each row, in the user's units, and its scale.
-    pub fn driver(&self, delay: usize) -> Result<(Vec<f64>, Scale)> {
+    pub(super) fn driver(&self, delay: usize) -> Result<(Vec<f64>, Scale)> {
         let rows = self.presample - delay..self.y.len() - delay;
         let values = match &self.options.source {
             Source::Series => self.y[rows].to_vec(),
@@ -113,7 +113,7 @@ impl<'a> Sample<'a> {
     }
 
     /// The names of the coefficients of `regime`.
-    pub fn names(&self, regime: usize) -> impl Iterator<Item = String> {
+    pub(super) fn names(&self, regime: usize) -> impl Iterator<Item = String> {
         let constants = self.options.trend.names().iter().map(|name| (*name).to_owned());
         constants
             .chain((1..=self.options.lags).map(|lag| format!("ar{lag}")))
@@ -121,7 +121,7 @@ impl<'a> Sample<'a> {
     }
 
     /// The derivatives of a regime's coefficients in the user's units with respect to the standard ones.
-    pub fn jacobian(&self) -> DMatrix<f64> {
+    pub(super) fn jacobian(&self) -> DMatrix<f64> {
         let has_intercept = self.options.trend == Trend::Constant;
         DMatrix::from_fn(self.width(), self.width(), |i, j| match (i, j) {
             (0, 0) if has_intercept => self.unit,
@@ -131,7 +131,7 @@ impl<'a> Sample<'a> {
     }
 
     /// The regime with these standard coefficients and variance, and its coefficients in the user's units.
-    pub fn regime(&self, standard: &[f64], variance: f64) -> (Regime, Vec<f64>) {
+    pub(super) fn regime(&self, standard: &[f64], variance: f64) -> (Regime, Vec<f64>) {
         let (constant, ar) = standard.split_at(self.options.trend.terms());
         let intercept =
             constant.first().map(|c| self.unit * c + self.centre * (1.0 - ar.iter().sum::<f64>()));

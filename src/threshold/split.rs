@@ -17,11 +17,11 @@ const NEGLIGIBLE: f64 = 1e-9;
 /// The best thresholds for one driver.
 #[derive(Debug, Clone, PartialEq)]
 pub(super) struct Split {
-    pub thresholds: Vec<f64>,
+    pub(super) thresholds: Vec<f64>,
     /// The sum of squares, or Σ nⱼ ln(SSRⱼ/nⱼ).
-    pub cost: f64,
+    pub(super) cost: f64,
     /// No thresholds cost less. It is below `cost` only if the search was cut short.
-    pub floor: f64,
+    pub(super) floor: f64,
 }
 
 /// The regressions on the first 0, 1, 2 … of some rows.
@@ -101,7 +101,7 @@ struct Branch {
 }
 
 impl Splitter {
-    pub fn new(
+    pub(super) fn new(
         regressors: &DMatrix<f64>,
         response: &[f64],
         driver: &[f64],
@@ -142,7 +142,7 @@ impl Splitter {
 
     /// The best split into two or three regimes, if there is any. The search may stop once none can
     /// cost less than `to_beat`.
-    pub fn best(&self, regimes: usize, to_beat: f64) -> Option<Split> {
+    pub(super) fn best(&self, regimes: usize, to_beat: f64) -> Option<Split> {
         let (cuts, cost, floor) = if regimes == 2 {
             let cost = |cut: usize| self.cost(&self.from_below, cut) + self.cost_above(cut);
             let cut = self.cuts[vector::argmin(self.cuts.iter().map(|&cut| cost(cut)))?];

@@ -25,9 +25,9 @@ pub enum Transition {
 /// A [`Transition`] with its parameters. One that has a single threshold holds it twice.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) struct Curve {
-    pub transition: Transition,
-    pub slope: f64,
-    pub thresholds: [f64; 2],
+    pub(super) transition: Transition,
+    pub(super) slope: f64,
+    pub(super) thresholds: [f64; 2],
 }
 
 impl Transition {
@@ -63,7 +63,7 @@ impl Curve {
 
     /// G(s).
     #[inline(always)]
-    pub fn weight<const FMA: bool>(self, s: f64) -> f64 {
+    pub(super) fn weight<const FMA: bool>(self, s: f64) -> f64 {
         let exponent = self.exponent(s);
         let small = exp_nonpositive::<FMA>(-exponent.abs());
         match self.transition {
@@ -74,7 +74,7 @@ impl Curve {
 
     /// The derivatives of G(s), which is `weight`, with respect to ln γ and to each threshold.
     #[inline(always)]
-    pub fn derivatives(self, s: f64, weight: f64) -> [f64; 3] {
+    pub(super) fn derivatives(self, s: f64, weight: f64) -> [f64; 3] {
         let [first, second] = self.thresholds.map(|threshold| self.slope * (threshold - s));
         let (outer, inner) = match self.transition {
             Transition::Logistic => (weight * (1.0 - weight), [-self.slope, 0.0]),

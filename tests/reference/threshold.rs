@@ -12,7 +12,7 @@ fn setar(case: &Case) -> lagwise::Result<Outputs> {
         .with("threshold", fit.process().thresholds()[0])
         .with("low", coefficients(&fit.process().regimes()[0]))
         .with("high", coefficients(&fit.process().regimes()[1]))
-        .with("ssr", fit.residual_sum_of_squares()))
+        .with("ssr", fit.sum_of_squares()))
 }
 
 fn star(case: &Case) -> lagwise::Result<Outputs> {
@@ -22,5 +22,5 @@ fn star(case: &Case) -> lagwise::Result<Outputs> {
         .delay(case.get("delay"))
         .trim(case.get("trim"))
         .transition(case.choice("transition", &transitions));
-    Ok(Outputs::new().with("ssr", model.fit(case.series())?.residual_sum_of_squares()))
+    Ok(Outputs::new().with("ssr", model.fit(case.series())?.sum_of_squares()))
 }

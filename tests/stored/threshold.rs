@@ -1,7 +1,8 @@
 use lagwise::threshold::{
-    Driver, Hansen, Objective, Paths, Regime, Resampling, Shocks, Star, Tar, Terasvirta,
-    ThresholdProcess, Transition,
+    Driver, Hansen, Objective, Regime, Resampling, Star, Tar, Terasvirta, ThresholdProcess,
+    Transition,
 };
+use lagwise::{Paths, Shocks};
 
 use crate::{loads, refuses};
 
@@ -28,8 +29,8 @@ fn specifications() {
     loads(&star, sample);
     loads(&Terasvirta::new(star), &format!(r#"{{"version":1,"alternative":{sample}}}"#));
     loads(
-        &Paths::new(500, 7).shocks(Shocks::Residuals).outside(&[0.5]),
-        r#"{"version":1,"count":500,"seed":7,"shocks":"residuals","outside":[0.5]}"#,
+        &Paths::new(500, 7).shocks(Shocks::Residuals),
+        r#"{"version":1,"count":500,"seed":7,"shocks":"residuals"}"#,
     );
 }
 

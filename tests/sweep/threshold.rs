@@ -1,8 +1,8 @@
 use lagwise::threshold::{
-    Driver, Hansen, Objective, Paths, Regime, Resampling, Shocks, Star, Tar, Terasvirta,
-    ThresholdFit, ThresholdProcess, Transition,
+    Driver, Hansen, Objective, Regime, Resampling, Star, Tar, Terasvirta, ThresholdFit,
+    ThresholdProcess, Transition,
 };
-use lagwise::{Bootstrap, Forecast, Trend};
+use lagwise::{Bootstrap, Forecast, Paths, Shocks, Trend};
 
 use crate::harness::{Sweep, refuses_absurd, refuses_non_finite};
 use crate::support::noise;
@@ -24,7 +24,7 @@ type Used = (ThresholdFit, Forecast, String);
 fn use_fit(fit: lagwise::Result<ThresholdFit>) -> lagwise::Result<Used> {
     let fit = fit?;
     let (forecast, text) =
-        (fit.forecast_by(3, &Paths::new(20, 1).shocks(Shocks::Residuals))?, fit.to_string());
+        (fit.simulate_forecast(3, &Paths::new(20, 1).shocks(Shocks::Residuals))?, fit.to_string());
     Ok((fit, forecast, text))
 }
 
@@ -87,7 +87,7 @@ fn filters() {
         |y| {
             let mut filter = process().filter(y)?;
             filter.append(y)?;
-            Ok((filter.forecast_by(3, &Paths::new(20, 1))?, filter.to_string(), filter))
+            Ok((filter.simulate_forecast(3, &Paths::new(20, 1))?, filter.to_string(), filter))
         },
         |(_, _, filter)| vec![filter.weights().row(0).sum()],
     );
@@ -108,7 +108,7 @@ fn options() {
     });
     refuses_absurd(|len| process().simulate(len, 1));
     refuses_absurd(|horizon| filter.forecast(horizon));
-    refuses_absurd(|paths| filter.forecast_by(1, &Paths::new(paths, 1)));
+    refuses_absurd(|paths| filter.simulate_forecast(1, &Paths::new(paths, 1)));
 
     refuses_non_finite(|trim| Tar::new(1).trim(trim).fit(&y));
     refuses_non_finite(|trim| Star::new(1).trim(trim).fit(&y));
