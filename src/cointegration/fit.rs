@@ -24,7 +24,9 @@ use crate::{Criteria, Estimates, Result, Variables, Warning};
 ///
 /// Standard errors are asymptotic, with Σ = U′U/T (Lütkepohl 2005, section 7.2). Those of α and Γ
 /// treat β as known, since it converges faster, and so do the asymptotic bands of responses. The
-/// ratios of β are normal in the limit provided that its normalization is valid.
+/// ratios of β are normal in the limit provided that its normalization is valid. They get there
+/// slowly: with 100 rows a 95% interval for β can cover only 80% of the time, and the tests of
+/// restrictions reject about twice as often as they should.
 #[derive(Debug, Clone, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct VecmFit {
