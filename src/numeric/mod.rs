@@ -3,6 +3,7 @@
 //! Only this module touches the FFT crates, the optimiser crate and rayon, and it fences the known
 //! faults of nalgebra's decompositions: nothing here hangs on NaN or iterates without a bound.
 
+pub(crate) mod buffer;
 pub(crate) mod check;
 pub(crate) mod cholesky;
 pub(crate) mod combine;

@@ -8,7 +8,7 @@ const LANES: usize = 32;
 
 /// Σ over `i < len` of a term, in independent lanes. `step(a, b, sum)` adds one term.
 #[inline(always)]
-fn reduce(a: &[f64], b: &[f64], step: impl Fn(f64, f64, f64) -> f64) -> f64 {
+pub(crate) fn reduce(a: &[f64], b: &[f64], step: impl Fn(f64, f64, f64) -> f64) -> f64 {
     let len = a.len().min(b.len());
     let (wide_a, rest_a) = a[..len].as_chunks::<LANES>();
     let (wide_b, rest_b) = b[..len].as_chunks::<LANES>();
