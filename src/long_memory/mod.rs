@@ -41,6 +41,7 @@ mod realized;
 mod self_similar;
 mod semiparametric;
 mod short_memory;
+mod wavelet;
 
 pub use arfima::{Arfima, ArfimaEstimator, ArfimaFilter, ArfimaFit, ArfimaMean, ArfimaProcess};
 pub use change::{
@@ -59,3 +60,4 @@ pub use short_memory::{
     BreitungHassler, LobatoRobinson, RescaledRange, RescaledVariance, ShortMemoryTable,
     ShortMemoryTest, ShortMemoryTests, Tanaka,
 };
+pub use wavelet::{RollingMemory, WaveletLikelihood, WaveletRegression};
