@@ -81,14 +81,17 @@ impl Entry {
         norms
     }
 
-    /// Trades values with `other` at the frequencies where `gain` is positive.
+    /// Trades values with `other` at the frequencies where `trade` is 1, and not where it is 0.
+    ///
+    /// This must stay arithmetic. Written with `if`, the swap is miscompiled by the loop vectoriser
+    /// of Rust 1.95 for AVX2 and AVX-512, which loses one of the two values.
     #[inline(always)]
-    fn swap_where(&mut self, other: &mut Self, gain: &Reals) {
+    fn swap_where(&mut self, other: &mut Self, trade: &Reals) {
         for (ours, theirs) in [(&mut self.re, &mut other.re), (&mut self.im, &mut other.im)] {
             for l in 0..WIDTH {
-                let (a, b) = (ours[l], theirs[l]);
-                ours[l] = if gain[l] > 0.0 { b } else { a };
-                theirs[l] = if gain[l] > 0.0 { a } else { b };
+                let (a, b, keep) = (ours[l], theirs[l], 1.0 - trade[l]);
+                ours[l] = keep * a + trade[l] * b;
+                theirs[l] = keep * b + trade[l] * a;
             }
         }
     }
@@ -293,13 +296,13 @@ vectorized! {
         for c in 0..n {
             let (top, below) = matrix.entries[c * width..].split_at_mut(width);
             for row in below.chunks_exact_mut(width) {
-                let (mut gain, held) = (row[c].norm_sqr(), top[c].norm_sqr());
+                let (mut trade, held) = (row[c].norm_sqr(), top[c].norm_sqr());
                 for l in 0..WIDTH {
-                    gain[l] -= held[l];
+                    trade[l] = f64::from(trade[l] > held[l]);
                 }
-                if gain.iter().fold(false, |any, &x| any | (x > 0.0)) {
+                if trade.iter().fold(false, |any, &x| any | (x > 0.0)) {
                     for j in c..width {
-                        top[j].swap_where(&mut row[j], &gain);
+                        top[j].swap_where(&mut row[j], &trade);
                     }
                 }
             }
