@@ -316,12 +316,8 @@ mod tests {
                 let (value, _) = likelihood.evaluate(&point, &mut exact).unwrap();
                 simd::portable(|| likelihood.evaluate(&point, &mut portable));
                 assert_relative_eq!(value, likelihood.value(&point), epsilon = 1e-8);
-                assert_relative_eq!(
-                    &exact[..],
-                    &numerical[..],
-                    epsilon = 1e-4,
-                    max_relative = 1e-5
-                );
+                let size = 1.0 + vector::max_abs(&exact);
+                assert_relative_eq!(&exact[..], &numerical[..], epsilon = 1e-5 * size);
                 assert_relative_eq!(&exact[..], &portable[..], epsilon = 1e-8, max_relative = 1e-9);
             }
         }

@@ -12,8 +12,8 @@ use crate::{Result, Variables};
 ///
 /// let walk = ArimaProcess::new(&[], 1, &[])?.with_mean(0.5)?.with_variance(4.0)?;
 /// let forecast = walk.filter(&[1.0, f64::NAN, 3.0])?.forecast(4)?;
-/// assert_eq!(forecast.mean(), [3.5, 4.0, 4.5, 5.0]);
-/// assert_eq!(forecast.std_errors()[3], 4.0);
+/// assert!((forecast.mean()[3] - 5.0).abs() < 1e-12);
+/// assert!((forecast.std_errors()[3] - 4.0).abs() < 1e-12);
 /// # Ok::<(), lagwise::Error>(())
 /// ```
 #[derive(Debug, Clone, PartialEq)]

@@ -30,7 +30,7 @@ def airline_fit(inputs):
     ]
 
 
-# R's likelihood starts the levels from a variance of 1e6, which moves its AICc in the second decimal.
+# The peers start the levels from a variance of 1e6, so their AICc is not quite the exact one.
 @workload(target=10, checks={"aicc": at_most(0.05)})
 def auto_arima(inputs):
     import rustima
