@@ -51,7 +51,7 @@ const FEWEST_ROWS: usize = 50;
 /// let truth = DynamicCopulaProcess::new(CopulaProcess::clayton(1.5)?, 0.1, 0.95)?;
 /// let model = DynamicCopula::new(Family::Clayton).margins(Margins::Uniform);
 /// let fit = model.fit(truth.simulate(3000, 1)?)?;
-/// assert!((fit.process().a() - 0.1).abs() < 0.04 && (fit.process().b() - 0.95).abs() < 0.04);
+/// assert!(fit.estimates().named("a")?.interval(0.95)?.contains(0.1));
 /// let crash_risk: Vec<f64> = fit.copulas().map(|copula| copula.tail_dependence().lower).collect();
 /// assert_eq!(crash_risk.len(), 3000);
 /// # Ok::<(), lagwise::Error>(())

@@ -14,10 +14,11 @@ use crate::{Error, Result, Variables};
 ///
 /// ```
 /// use lagwise::copula::{CopulaProcess, DynamicCopulaProcess};
+/// use lagwise::nalgebra::DMatrix;
 ///
 /// let process = DynamicCopulaProcess::new(CopulaProcess::gaussian(0.5)?, 0.05, 0.95)?;
 /// // Two joint crashes raise the correlation, and it then drifts back.
-/// let path = process.filter(lagwise::nalgebra::dmatrix![0.01, 0.01; 0.02, 0.01])?;
+/// let path = process.filter(DMatrix::from_row_slice(2, 2, &[0.01, 0.01, 0.02, 0.01]))?;
 /// let ahead = path.forecast(200)?;
 /// assert!(ahead[0].parameter() > 0.6 && (ahead[199].parameter() - 0.5).abs() < 1e-4);
 /// # Ok::<(), lagwise::Error>(())
