@@ -40,6 +40,12 @@ fn autocovariances_match_the_weights_and_the_spectrum() {
         let term = |j: usize| &weights[j] * process.covariance() * weights[j - lag].transpose();
         assert_relative_eq!(gamma[lag], (lag..=150).map(term).sum(), epsilon = 1e-9);
     }
+    let correlation = gamma[1][(0, 2)] / (gamma[0][(0, 0)] * gamma[0][(2, 2)]).sqrt();
+    assert_relative_eq!(
+        process.autocorrelations(1).unwrap()[1][(0, 2)],
+        correlation,
+        epsilon = 1e-14
+    );
     let term = |h: usize| gamma[h].map(|x| Complex::cis(-0.8 * h as f64) * x);
     let half: DMatrix<Complex<f64>> = (0..=150).map(term).sum();
     let density = (&half + half.adjoint() - term(0)).unscale(TAU);

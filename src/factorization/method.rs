@@ -30,11 +30,14 @@ pub enum Method {
     /// Hosoya's finite-step form of Rozanov's (1967) method. For one series it is the outer
     /// function fitted by least squares, which also works on a grid.
     ///
-    /// The degree doubles with each further variable, and rounding error grows with it. The
-    /// accuracy page of the manual gives the range in which it was measured to agree with the
-    /// default; outside it the check refuses more and more results. Quotients are fitted by least
-    /// squares on the unit circle itself, where they have a closed form, and not on the circles
-    /// beside it that Hosoya uses.
+    /// The degree doubles with each further variable, and rounding error grows with it. On random
+    /// moving averages with no inverse zero above 0.95, the coefficients were right to 1e-12 up to
+    /// 3 × 3 with 4 lags and 2 × 2 with 8, and to 1e-9 for 4 × 4 with 2. The check refused a tenth of
+    /// the 5 × 5 ones, and up to a third of the matrices with a zero on the circle, where the rest
+    /// kept about 4 digits. The example `factorization_accuracy` measures this.
+    ///
+    /// Quotients are fitted by least squares on the unit circle itself, where they have a closed
+    /// form, and not on the circles beside it that Hosoya uses.
     Rozanov,
 }
 

@@ -192,6 +192,17 @@ impl VarmaProcess {
         Ok(lags)
     }
 
+    /// The autocovariances, scaled by the standard deviations of the variables.
+    ///
+    /// # Errors
+    /// As for [`autocovariances`](Self::autocovariances).
+    pub fn autocorrelations(&self, max_lag: usize) -> Result<Vec<DMatrix<f64>>> {
+        let mut lags = self.autocovariances(max_lag)?;
+        let spread = lags[0].map_diagonal(f64::sqrt);
+        lags.iter_mut().for_each(|lag| lag.component_div_assign(&(&spread * spread.transpose())));
+        Ok(lags)
+    }
+
     /// f(λ) = A(z)⁻¹B(z) Σ B(z)*A(z)⁻* / 2π at z = e^(−iλ).
     ///
     /// # Errors
