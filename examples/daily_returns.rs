@@ -11,7 +11,7 @@ mod support;
 use lagwise::describe::ArchLm;
 use lagwise::garch::{Distribution, Garch, GarchFit};
 use lagwise::multivariate_garch::Dcc;
-use lagwise::{Bootstrap, Result, Variables};
+use lagwise::{Paths, Result, Variables};
 
 const HELD_OUT: usize = 500;
 
@@ -31,7 +31,7 @@ fn main() -> Result<()> {
     );
 
     let tomorrow = fit.forecast(1)?;
-    let paths = fit.simulate_forecast(10, &Bootstrap::new(100_000, 1))?;
+    let paths = fit.simulate_forecast(10, &Paths::new(100_000, 1))?;
     println!("\n99% risk, in percent   value at risk   expected shortfall");
     let (risk, shortfall) =
         (tomorrow.value_at_risk(0.99)?[0], tomorrow.expected_shortfall(0.99)?[0]);

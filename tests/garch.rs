@@ -5,7 +5,7 @@ mod support;
 use approx::{assert_abs_diff_eq, assert_relative_eq};
 use lagwise::garch::{Distribution, Garch, GarchFit, GarchProcess, InMean, Innovations, Startup};
 use lagwise::nalgebra::DMatrix;
-use lagwise::{Bootstrap, Error, Result, Variables, Warning};
+use lagwise::{Error, Paths, Result, Shocks, Variables, Warning};
 use support::{load, noise};
 
 fn mean(values: impl ExactSizeIterator<Item = f64>) -> f64 {
@@ -292,7 +292,7 @@ fn raw_returns_and_percent_give_the_same_model() -> Result<()> {
 
 #[test]
 fn exact_forecasts_agree_with_simulated_ones() -> Result<()> {
-    let skewed = Innovations::skewed_t(12.0, -0.4)?;
+    let skewed = Innovations::skewed_t(40.0, -0.4)?;
     let processes = [
         GarchProcess::gjr(0.1, &[0.02, 0.03], &[0.2], &[0.7])?.with_innovations(skewed),
         GarchProcess::egarch(0.05, &[0.3, 0.1], &[-0.2], &[0.9])?,
@@ -303,7 +303,7 @@ fn exact_forecasts_agree_with_simulated_ones() -> Result<()> {
         let process = process.with_intercept(0.5)?.with_arma(&[0.6], &[0.3])?;
         let filter = process.filter(&process.simulate(200, 1)?)?;
         let (exact, simulated) =
-            (filter.forecast(8)?, filter.simulate_forecast(8, &Bootstrap::new(60_000, 2))?);
+            (filter.forecast(8)?, filter.simulate_forecast(8, &Paths::new(60_000, 2))?);
         assert!(exact.warnings().is_empty());
         assert_relative_eq!(exact.variance(), simulated.variance(), max_relative = 0.02);
         assert_relative_eq!(exact.std_errors(), simulated.std_errors(), max_relative = 0.02);
@@ -334,7 +334,7 @@ fn an_approximate_forecast_says_so() -> Result<()> {
 #[test]
 fn ten_thousand_paths_of_250_steps_give_the_normal_total() -> Result<()> {
     let filter = GarchProcess::new(4.0, &[0.0], &[])?.filter(&[1.0])?;
-    let forecast = filter.simulate_forecast(250, &Bootstrap::new(10_000, 1))?;
+    let forecast = filter.simulate_forecast(250, &Paths::new(10_000, 1))?;
     let size = 1000_f64.sqrt();
     assert_relative_eq!(forecast.total_value_at_risk(0.95)?, 1.6449 * size, max_relative = 0.04);
     assert_relative_eq!(
@@ -343,6 +343,19 @@ fn ten_thousand_paths_of_250_steps_give_the_normal_total() -> Result<()> {
         max_relative = 0.04
     );
     assert!(filter.forecast(250)?.total_value_at_risk(0.95).is_err());
+    Ok(())
+}
+
+#[test]
+fn resampled_residuals_keep_their_skew() -> Result<()> {
+    let law = Innovations::skewed_t(8.0, -0.6)?;
+    let assumed = GarchProcess::new(0.1, &[0.1], &[0.8])?;
+    let filter = assumed.filter(&assumed.clone().with_innovations(law).simulate(20_000, 1)?)?;
+    let forecast = filter.simulate_forecast(1, &Paths::new(50_000, 2).shocks(Shocks::Residuals))?;
+    for probability in [0.02, 0.98] {
+        let z = forecast.quantile(probability)?[0] / forecast.variance()[0].sqrt();
+        assert_relative_eq!(z, law.quantile(probability)?, max_relative = 0.05);
+    }
     Ok(())
 }
 

@@ -275,6 +275,8 @@ fn white_noise_gives_a_warning_and_no_failure() -> Result<()> {
     assert!(
         Dcc::new().fit(&data)?.warnings().iter().any(|warning| warning.to_string().contains("y2"))
     );
+    let crowded = Dcc::new().fit(DMatrix::from_vec(60, 8, noise(480, 2)))?;
+    assert!(crowded.warnings().iter().any(|warning| warning.to_string().contains("biased")));
     Ok(())
 }
 

@@ -1,4 +1,4 @@
-use lagwise::Bootstrap;
+use lagwise::Paths;
 use lagwise::garch::{Distribution, Garch, GarchProcess, Innovations};
 
 use super::{Job, Workload, job};
@@ -14,7 +14,7 @@ pub const WORKLOADS: &[Workload] = &[
     ("FIGARCH(1,d,1), n = 5,000", |scale| fit(Garch::figarch(1, 1), scale)),
     ("GARCH forecast, 10,000 paths of 250 steps", |scale| {
         let filter = process().filter(&[1.0]).expect("a finite series");
-        job(move || filter.simulate_forecast(250, &Bootstrap::new(10_000 * scale, 1)))
+        job(move || filter.simulate_forecast(250, &Paths::new(10_000 * scale, 1)))
     }),
 ];
 

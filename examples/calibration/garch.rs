@@ -1,5 +1,5 @@
 use lagwise::garch::{Distribution, Garch, GarchProcess, Innovations};
-use lagwise::{Bootstrap, Estimates};
+use lagwise::{Estimates, Paths, Shocks};
 
 use crate::experiment::Experiment;
 
@@ -52,16 +52,19 @@ fn build() -> lagwise::Result<Vec<Experiment>> {
         })
         .interval("GARCH alpha1, by the Hessian")
         .interval("GARCH beta1, by the Hessian"),
-        Experiment::new("GJR with t errors", [500, 2000], 3000, move |draw| {
+        Experiment::new("GJR with t errors", [500, 2000], 2000, move |draw| {
             let y = gjr.simulate(draw.n + 10, draw.seed)?;
             let (past, future) = y.split_at(draw.n);
             let fit = Garch::gjr(1, 1, 1).distribution(Distribution::StudentT).fit(past)?;
             let analytic = fit.forecast(10)?.interval(0.95)?;
-            let paths = fit.simulate_forecast(10, &Bootstrap::new(1000, draw.seed + 1))?;
+            let draws = Paths::new(500, draw.seed + 1);
+            let paths = fit.simulate_forecast(10, &draws)?;
+            let resampled = fit.simulate_forecast(10, &draws.shocks(Shocks::Residuals))?;
             Ok(vec![
                 analytic[0].contains(future[0]),
                 analytic[9].contains(future[9]),
                 paths.interval(0.95)?[9].contains(future[9]),
+                resampled.interval(0.95)?[9].contains(future[9]),
                 -future[0] <= fit.forecast(1)?.value_at_risk(0.95)?[0],
                 -future.iter().sum::<f64>() <= paths.total_value_at_risk(0.95)?,
             ])
@@ -69,6 +72,7 @@ fn build() -> lagwise::Result<Vec<Experiment>> {
         .interval("GARCH forecast, 1 step")
         .interval("GARCH forecast, 10 steps")
         .interval("GARCH simulated forecast, 10 steps")
+        .interval("GARCH resampled forecast, 10 steps")
         .interval("95% value at risk, 1 step")
         .interval("95% value at risk, total of 10 steps"),
     ])

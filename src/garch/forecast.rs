@@ -7,8 +7,11 @@ use super::{Distribution, GarchFilter, GarchProcess, InMean, Innovations, Volati
 use crate::inference::Summary;
 use crate::inference::distribution::normal_cdf;
 use crate::inference::summary::number;
-use crate::numeric::{check, polynomial, vector};
-use crate::{Bootstrap, Error, Forecast, Result, Variables, Warning};
+use crate::numeric::{check, polynomial, scale::Scale, vector};
+use crate::{Error, Forecast, Paths, Result, Variables, Warning};
+
+/// The simulated paths that share a random stream.
+const BATCH: usize = 64;
 
 /// Forecasts of a series and of its conditional variance, with the risk measures that they imply.
 ///
@@ -18,7 +21,7 @@ use crate::{Bootstrap, Error, Forecast, Result, Variables, Warning};
 /// heavier: for far quantiles use [`GarchFilter::simulate_forecast`].
 ///
 /// ```
-/// use lagwise::Bootstrap;
+/// use lagwise::Paths;
 /// use lagwise::garch::{GarchProcess, Startup};
 ///
 /// let process = GarchProcess::new(0.1, &[0.1], &[0.8])?.with_startup(Startup::Fixed(1.0))?;
@@ -27,7 +30,7 @@ use crate::{Bootstrap, Error, Forecast, Result, Variables, Warning};
 /// assert!((forecast.variance()[1] - 1.27).abs() < 1e-12); // 0.1 + 0.9 · 1.3
 /// assert!((forecast.value_at_risk(0.99)?[0] - 2.326348 * 1.3_f64.sqrt()).abs() < 1e-6);
 ///
-/// let paths = filter.simulate_forecast(10, &Bootstrap::new(2000, 1))?;
+/// let paths = filter.simulate_forecast(10, &Paths::new(2000, 1))?;
 /// assert!(paths.total_value_at_risk(0.99)? > 2.0 * paths.value_at_risk(0.99)?[0]);
 /// # Ok::<(), lagwise::Error>(())
 /// ```
@@ -158,12 +161,15 @@ impl GarchFilter {
         self.analytic(horizon, Some(&regressors.into()))
     }
 
-    /// The forecast from simulated paths, whose errors are drawn from the model's distribution. It
-    /// keeps one number for each path and step, and needs three while it runs.
+    /// The forecast from simulated paths. It keeps one number for each path and step, and needs two
+    /// while it runs.
+    ///
+    /// With [`Shocks::Residuals`](crate::Shocks::Residuals) this is filtered historical simulation:
+    /// errors are drawn from the standardized residuals, brought to mean 0 and variance 1.
     ///
     /// # Errors
     /// As [`forecast`](Self::forecast), and if paths × steps exceeds 100 million.
-    pub fn simulate_forecast(&self, horizon: usize, paths: &Bootstrap) -> Result<GarchForecast> {
+    pub fn simulate_forecast(&self, horizon: usize, paths: &Paths) -> Result<GarchForecast> {
         self.simulated(horizon, None, paths)
     }
 
@@ -175,7 +181,7 @@ impl GarchFilter {
         &self,
         horizon: usize,
         regressors: impl Into<Variables>,
-        paths: &Bootstrap,
+        paths: &Paths,
     ) -> Result<GarchForecast> {
         self.simulated(horizon, Some(&regressors.into()), paths)
     }
@@ -220,31 +226,43 @@ impl GarchFilter {
         &self,
         horizon: usize,
         given: Option<&Variables>,
-        paths: &Bootstrap,
+        paths: &Paths,
     ) -> Result<GarchForecast> {
-        check::horizon(horizon)?;
-        paths.check()?;
-        check::elements("the number of paths times steps", &[paths.replications(), horizon])?;
+        paths.check(horizon)?;
         let regressors = self.gather(given, horizon)?;
         let innovations = self.process().innovations;
-        let density = innovations.density();
-        let paths = paths.run(|random| {
-            let mut state = self.state.clone();
-            let step = |step| state.drive(density.draw(random), regressors.row(step));
-            (0..horizon)
-                .map(step)
-                .map(|outcome| [outcome.value, outcome.variance])
-                .collect::<Vec<_>>()
-        })?;
-        let (count, mut variance) = (paths.len(), vec![0.0; horizon]);
+        let (density, mut pool) = (innovations.density(), Vec::new());
+        if paths.resamples() {
+            let z = self.standardized_residuals();
+            pool = Scale::varying("the series of residuals", &z)?.standardize(&z);
+        }
+        // A batch has the values of its paths, one path after another, and each step's sum of variances.
+        let batches = paths.run_batches(BATCH, |random, count| {
+            let (mut values, mut sums) = (Vec::with_capacity(count * horizon), vec![0.0; horizon]);
+            for _ in 0..count {
+                let mut state = self.state.clone();
+                for (step, sum) in sums.iter_mut().enumerate() {
+                    let z = if pool.is_empty() {
+                        density.draw(random)
+                    } else {
+                        pool[random.index(pool.len())]
+                    };
+                    let outcome = state.drive(z, regressors.row(step));
+                    values.push(outcome.value);
+                    *sum += outcome.variance;
+                }
+            }
+            (values, sums)
+        });
+        let (count, mut variance) = (paths.count(), vec![0.0; horizon]);
         let mut steps: Vec<Vec<f64>> = (0..horizon).map(|_| Vec::with_capacity(count)).collect();
         let mut totals = Vec::with_capacity(count);
-        for path in paths {
-            totals.push(path.iter().map(|[value, _]| value).sum::<f64>());
-            for (step, [value, h]) in path.into_iter().enumerate() {
-                steps[step].push(value);
-                variance[step] += h / count as f64;
+        for (values, sums) in batches {
+            totals.extend(values.chunks_exact(horizon).map(vector::sum));
+            for (step, draws) in steps.iter_mut().enumerate() {
+                draws.extend(values[step..].iter().step_by(horizon));
             }
+            vector::axpy(1.0 / count as f64, &sums, &mut variance);
         }
         check::computed("the forecast of the variance", &variance)?;
         totals.sort_unstable_by(f64::total_cmp);

@@ -20,7 +20,8 @@ const MAX_CONSTANT_SERIES: usize = 50;
 ///
 /// Estimation has two stages: each margin by its own likelihood, and then a and b by the joint one,
 /// with Q̄ set to the second moment of the standardized residuals. That Q̄ is not exactly consistent
-/// (Aielli 2013); the bias is slight unless a is large.
+/// (Aielli 2013); the bias is slight unless a is large. With many series, the noise in Q̄ biases a
+/// downwards, and the fit warns of that where k² exceeds the number of rows.
 ///
 /// ```
 /// use lagwise::garch::GarchProcess;
@@ -127,6 +128,10 @@ impl Dcc {
             values.extend([a, b]);
             terms.extend_from_slice(influence.as_slice());
             parameters += 2;
+            if k * k > filter.nobs() {
+                let detail = "with so many series for the sample, a is biased toward 0".into();
+                warnings.push(Warning::Unreliable { detail });
+            }
         }
         let covariance = outer_product(&DMatrix::from_vec(filter.nobs(), values.len(), terms));
         let estimates = Estimates::new(names, &values, Some(covariance));

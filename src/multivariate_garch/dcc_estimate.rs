@@ -17,8 +17,14 @@ use crate::numeric::optimize::polytope::{Optimum, Polytope};
 use crate::numeric::vector;
 use crate::{Error, Result, Warning};
 
-/// The a and b that the search sets out from. The last two are for weak dynamics only.
-const STARTS: [[f64; 2]; 4] = [[0.02, 0.95], [0.05, 0.5], [0.002, 0.995], [0.02, 0.0]];
+/// The a and b that the search sets out from. Local optima come with weak dynamics, so each start
+/// has the gain in log-likelihood over CCC beyond which an earlier optimum makes it needless.
+const STARTS: [([f64; 2], f64); 4] = [
+    ([0.02, 0.95], f64::INFINITY),
+    ([0.05, 0.5], 200.0),
+    ([0.002, 0.995], 20.0),
+    ([0.02, 0.0], 20.0),
+];
 
 /// The step of the differences in a and b.
 const STEP: f64 = 1e-6;
@@ -57,9 +63,9 @@ impl<'a> SecondStage<'a> {
             -value
         };
         let mut best: Option<Optimum> = None;
-        for (index, start) in STARTS.iter().enumerate() {
+        for (start, enough) in &STARTS {
             let known = best.as_ref().filter(|best| best.converged);
-            if index == 2 && known.is_some_and(|best| -best.value > constant + 20.0) {
+            if known.is_some_and(|best| -best.value > constant + enough) {
                 break;
             }
             let found = region.minimize(&mut objective, start, Curvature::Updated, known);

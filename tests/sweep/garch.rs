@@ -1,4 +1,4 @@
-use lagwise::Bootstrap;
+use lagwise::Paths;
 use lagwise::garch::{Distribution, Garch, GarchFit, GarchProcess, InMean, Innovations, Startup};
 use lagwise::nalgebra::DMatrix;
 
@@ -41,7 +41,7 @@ fn fits() {
     for model in models {
         let call = |y: &[f64]| {
             let fit = model.fit(y)?;
-            let forecasts = [fit.forecast(3)?, fit.simulate_forecast(3, &Bootstrap::new(20, 1))?];
+            let forecasts = [fit.forecast(3)?, fit.simulate_forecast(3, &Paths::new(20, 1))?];
             let risks = forecasts
                 .iter()
                 .map(|forecast| forecast.expected_shortfall(0.9))
@@ -94,9 +94,9 @@ fn options() {
     refuses_absurd(|weights| GarchProcess::figarch(0.1, 0.2, 0.4, 0.4, weights));
     refuses_absurd(|n| process().simulate(n, 1));
     refuses_absurd(|horizon| fit.forecast(horizon));
-    refuses_absurd(|horizon| fit.simulate_forecast(horizon, &Bootstrap::new(100, 1)));
-    refuses_absurd(|paths| fit.simulate_forecast(5, &Bootstrap::new(paths, 1)));
-    assert!(fit.simulate_forecast(100_000, &Bootstrap::new(1_000_000, 1)).is_err());
+    refuses_absurd(|horizon| fit.simulate_forecast(horizon, &Paths::new(100, 1)));
+    refuses_absurd(|paths| fit.simulate_forecast(5, &Paths::new(paths, 1)));
+    assert!(fit.simulate_forecast(100_000, &Paths::new(1_000_000, 1)).is_err());
 
     refuses_non_finite(|v| Garch::new(1, 1).startup(Startup::Fixed(v)).fit(&y));
     refuses_non_finite(|x| GarchProcess::new(x, &[0.1], &[0.8]));

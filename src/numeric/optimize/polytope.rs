@@ -184,7 +184,8 @@ impl Polytope {
             iterations += 1;
             let gain = self.line_search(objective, &mut point, &step, fresh, &mut trial);
             failures = if gain > TOLERANCE { 0 } else { failures + 1 };
-            if failures > if exact { 0 } else { 4 } {
+            // BFGS may yet learn its way past a kink, unless all that is left is rounding noise.
+            if failures > if exact || promised < 1e3 * TOLERANCE { 0 } else { 4 } {
                 converged = promised <= STALLED;
                 break;
             }
@@ -230,7 +231,7 @@ impl Polytope {
             if !fresh && change < STALLED {
                 refused = Some(trial.clone());
             }
-            if -share * slope < 0.01 * TOLERANCE {
+            if -share * slope < TOLERANCE {
                 break;
             }
             share *= (-0.5 * share * slope / (change - share * slope)).clamp(0.1, 0.5);
