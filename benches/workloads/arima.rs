@@ -33,7 +33,9 @@ pub const WORKLOADS: &[Workload] = &[
         job(move || airline().fit(&y))
     }),
     ("ARIMA(1,1,1)(0,1,0) with period 365, n = 800", |scale| {
-        let y = mixed(800 * scale, 1);
+        let truth =
+            ArimaProcess::new(&[0.6], 1, &[0.3]).and_then(|p| p.with_seasonal(&[], 1, &[], 365));
+        let y = truth.and_then(|truth| truth.simulate(800 * scale, 1)).expect("a valid process");
         job(move || Arima::new(1, 1, 1).seasonal(0, 1, 0, 365).fit(&y))
     }),
     ("automatic ARIMA, stepwise, period 12, n = 240", |scale| {

@@ -74,6 +74,10 @@ impl fmt::Display for ArimaEstimator {
 /// limits are 100 ARMA coefficients, lags of 2,000, 10 differences of each kind, 2,000 regressors, and
 /// r + d + sD below 999 with missing values.
 ///
+/// The prediction variances carry a relative error of about 10⁻¹⁶ times the variance of the AR part in
+/// units of σ². That ratio may be at most 10¹², so a series with two or more unit roots has to be
+/// differenced, and not left to the AR part.
+///
 /// ```
 /// use lagwise::arima::{Arima, ArimaProcess};
 ///

@@ -163,8 +163,8 @@ impl ArimaProcess {
     /// Runs a series through the process, for its likelihood and its forecasts. NaN is a missing value.
     ///
     /// # Errors
-    /// If an AR part is not stationary, a value is infinite, no more than d + sD are observed, or the
-    /// process has regressors.
+    /// If an AR part is not stationary, or so nearly not that its variance exceeds 10¹² σ²; if a value is
+    /// infinite, or no more than d + sD are observed; or if the process has regressors.
     pub fn filter(&self, y: &[f64]) -> Result<ArimaFilter> {
         self.run(y, None)
     }
