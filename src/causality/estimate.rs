@@ -39,7 +39,7 @@ impl MeasureEstimate {
     ///
     /// A measure is close to a squared length, so the delta method is applied to its square root:
     /// the ends are (√M ± z·s/2√M)², and never below 0. Hosoya's M ± z·s is the same to first order,
-    /// but covers a weak link too seldom. A share gets the plain interval, cut to 0 … 1.
+    /// but is symmetric, and often reaches below 0. A share gets the plain interval, cut to 0 … 1.
     ///
     /// # Errors
     /// If `level` is not between 0 and 1, or there is no standard error.

@@ -51,8 +51,9 @@ impl Direction {
 
     /// The one-way measure, and the smallest squared pivot on the way to it.
     pub(super) fn measure(&self, response: &Response) -> (Reals, Reals) {
-        let (ratio, pivot) = self.columns(response).adjoint().solve_augmented();
-        let values = ratio.times(&ratio.adjoint()).plus_identity().ln_det();
+        let transposed =
+            response.whitening.mixed_transposed(&self.standardize, self.source.clone());
+        let (values, pivot) = transposed.ln_det_of_ratio();
         (values, from_fn(|l| pivot[l].min(response.pivot[l])))
     }
 }

@@ -3,11 +3,11 @@
 //! A 3 × 3 solve has no room for vector instructions, but the same solve at 32 frequencies has. So
 //! each entry of a [`Batch`] holds its value at every frequency, and each step works on all of them.
 
-use std::array::from_fn;
 use std::ops::{Index, IndexMut, Range};
 
 use nalgebra::{Complex, DMatrix};
 
+use crate::numeric::elementary::{ln_positive, sin_cos_to_pi};
 use crate::numeric::simd::{mul_add, vectorized};
 
 /// The number of frequencies in a batch.
@@ -98,15 +98,15 @@ impl Entry {
 }
 
 vectorized! {
-    /// z, z² … up to `degree`, for z = e^(−iλ). The last of the at most [`WIDTH`] frequencies fills
-    /// the spare places.
+    /// z, z² … up to `degree`, for z = e^(−iλ). There are 1 to [`WIDTH`] frequencies, from 0 to π,
+    /// and the last fills the spare places.
     pub(crate) fn powers(frequencies: &[f64], degree: usize) -> Vec<Entry> {
+        let mut padded = [frequencies[frequencies.len() - 1]; WIDTH];
+        padded[..frequencies.len()].copy_from_slice(frequencies);
         let mut z = Entry::ZERO;
-        for (lane, frequency) in frequencies.iter().enumerate() {
-            z.set(lane, Complex::cis(-frequency));
-        }
-        for lane in frequencies.len()..WIDTH {
-            z.set(lane, z.get(lane - 1));
+        for l in 0..WIDTH {
+            let (sin, cos) = sin_cos_to_pi::<FMA>(padded[l]);
+            (z.re[l], z.im[l]) = (cos, -sin);
         }
         let mut powers = vec![z; degree];
         for j in 1..degree {
@@ -189,7 +189,12 @@ impl Batch {
 
     /// The product of a real matrix and these columns of the leading rows.
     pub(crate) fn mixed(&self, weights: &DMatrix<f64>, columns: Range<usize>) -> Self {
-        mix(weights, self, columns)
+        mix::<false>(weights, self, columns)
+    }
+
+    /// The transpose of [`mixed`](Self::mixed).
+    pub(crate) fn mixed_transposed(&self, weights: &DMatrix<f64>, columns: Range<usize>) -> Self {
+        mix::<true>(weights, self, columns)
     }
 
     /// A⁻¹B for this matrix [A B], with A square, and the squared modulus of the smallest pivot.
@@ -205,21 +210,22 @@ impl Batch {
         Self::from_fn(n, n + right.columns, entry).solve_augmented().0
     }
 
-    /// The lower triangular L with L L* equal to this Hermitian matrix. Where that is not positive
-    /// definite, the last element of L is not positive.
+    /// The lower triangular L with L L* equal to this positive definite matrix.
     pub(crate) fn cholesky(mut self) -> Self {
         cholesky(&mut self);
         self
     }
 
-    /// The logarithm of the determinant of this positive definite matrix.
-    pub(crate) fn ln_det(self) -> Reals {
-        let lower = self.cholesky();
-        let mut determinant = [1.0; WIDTH];
-        for i in 0..lower.rows {
-            determinant = from_fn(|l| determinant[l] * lower[(i, i)].re[l]);
-        }
-        determinant.map(|root| 2.0 * root.ln())
+    /// The logarithm of the determinant of this Hermitian matrix, or NaN where that is not positive
+    /// definite.
+    pub(crate) fn ln_det(mut self) -> Reals {
+        ln_det(&mut self)
+    }
+
+    /// ln det(I + XX*) for X = A⁻¹B and this matrix [A B], and the smallest pivot as above.
+    pub(crate) fn ln_det_of_ratio(mut self) -> (Reals, Reals) {
+        let smallest = eliminate(&mut self);
+        (ln_det_of_solution(&mut self), smallest)
     }
 }
 
@@ -241,15 +247,22 @@ impl IndexMut<(usize, usize)> for Batch {
 
 vectorized! {
     fn polynomial(coefficients: &DMatrix<f64>, rows: usize, powers: &[Entry]) -> Batch {
-        let columns = coefficients.ncols();
-        let mut entries = Vec::with_capacity(rows * columns);
-        for i in 0..rows {
-            for j in 0..columns {
-                let mut sum = Entry::constant(coefficients[(i, j)], 0.0);
+        let (columns, values) = (coefficients.ncols(), coefficients.as_slice());
+        let mut entries = vec![Entry::ZERO; rows * columns];
+        for (i, row) in entries.chunks_exact_mut(columns).enumerate() {
+            for (entry, column) in row.iter_mut().zip(values.chunks_exact(coefficients.nrows())) {
+                // Sums of their own, and not an `Entry`, stay in registers.
+                let (mut re, mut im) = ([column[i]; WIDTH], [0.0; WIDTH]);
                 for (lag, power) in powers.iter().enumerate() {
-                    sum.add_scaled::<FMA>(coefficients[((lag + 1) * rows + i, j)], power);
+                    let weight = column[(lag + 1) * rows + i];
+                    for l in 0..WIDTH {
+                        re[l] = mul_add::<FMA>(weight, power.re[l], re[l]);
+                        im[l] = mul_add::<FMA>(weight, power.im[l], im[l]);
+                    }
                 }
-                entries.push(sum);
+                for l in 0..WIDTH {
+                    (entry.re[l], entry.im[l]) = (re[l], im[l]);
+                }
             }
         }
         Batch { rows, columns, entries }
@@ -273,18 +286,21 @@ vectorized! {
 }
 
 vectorized! {
-    fn mix(weights: &DMatrix<f64>, right: &Batch, columns: Range<usize>) -> Batch {
-        let mut entries = Vec::with_capacity(weights.nrows() * columns.len());
-        for i in 0..weights.nrows() {
-            for j in columns.clone() {
+    fn mix<const TRANSPOSE: bool>(weights: &DMatrix<f64>, right: &Batch, columns: Range<usize>) -> Batch {
+        let shape = (weights.nrows(), columns.len());
+        let (rows, width) = if TRANSPOSE { (shape.1, shape.0) } else { shape };
+        let mut entries = Vec::with_capacity(rows * width);
+        for row in 0..rows {
+            for column in 0..width {
+                let (i, j) = if TRANSPOSE { (column, row) } else { (row, column) };
                 let mut sum = Entry::ZERO;
                 for k in 0..weights.ncols() {
-                    sum.add_scaled::<FMA>(weights[(i, k)], &right[(k, j)]);
+                    sum.add_scaled::<FMA>(weights[(i, k)], &right[(k, columns.start + j)]);
                 }
                 entries.push(sum);
             }
         }
-        Batch { rows: weights.nrows(), columns: columns.len(), entries }
+        Batch { rows, columns: width, entries }
     }
 }
 
@@ -359,6 +375,50 @@ vectorized! {
                 matrix[(i, j)] = entry;
             }
         }
+    }
+}
+
+vectorized! {
+    /// That of the leading square block, by elimination on its lower triangle, which it overwrites.
+    fn ln_det(matrix: &mut Batch) -> Reals {
+        let mut determinant = [1.0; WIDTH];
+        for c in 0..matrix.rows {
+            let pivot = matrix[(c, c)].re;
+            for l in 0..WIDTH {
+                determinant[l] *= if pivot[l] > 0.0 { pivot[l] } else { 0.0 };
+            }
+            for j in c + 1..matrix.rows {
+                let mut multiplier = matrix[(j, c)].conjugate();
+                for l in 0..WIDTH {
+                    multiplier.re[l] /= pivot[l];
+                    multiplier.im[l] /= pivot[l];
+                }
+                for i in j..matrix.rows {
+                    let lead = matrix[(i, c)];
+                    matrix[(i, j)].add_product::<FMA>(-1.0, &lead, &multiplier);
+                }
+            }
+        }
+        for value in &mut determinant {
+            *value = ln_positive::<FMA>(*value);
+        }
+        determinant
+    }
+}
+
+vectorized! {
+    /// ln det(I + XX*), for the X that [`eliminate`] has left beside the leading square block.
+    fn ln_det_of_solution(matrix: &mut Batch) -> Reals {
+        for i in 0..matrix.rows {
+            for j in 0..=i {
+                let mut sum = Entry::constant(f64::from(i == j), 0.0);
+                for k in matrix.rows..matrix.columns {
+                    sum.add_product::<FMA>(1.0, &matrix[(i, k)], &matrix[(j, k)].conjugate());
+                }
+                matrix[(i, j)] = sum;
+            }
+        }
+        ln_det(matrix)
     }
 }
 

@@ -11,6 +11,7 @@ pub(crate) mod cross_products;
 pub(crate) mod derivative;
 pub(crate) mod dual;
 pub(crate) mod eigen;
+pub(crate) mod elementary;
 pub(crate) mod exp;
 pub(crate) mod fft;
 pub(crate) mod kalman;

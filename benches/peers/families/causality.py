@@ -64,6 +64,11 @@ def with_totals(one_way, reverse, reciprocal):
     return np.concatenate([curves, curves.mean(axis=1, keepdims=True)], axis=1)
 
 
+def lengths(errors):
+    """The standard error at each frequency, and then overall."""
+    return np.append(np.sqrt(np.einsum("fs,fs->f", errors, errors)), np.linalg.norm(errors.mean(axis=0)))
+
+
 def measures(model, std_errors):
     ar, sigma = model[:2]
     gain, v, p, closed = pair_filter(ar, sigma)
@@ -89,13 +94,15 @@ def measures(model, std_errors):
             weights = 2 * np.stack([ratio.conj(), -size], axis=1) / (y[:, 1] * (1 + size))[:, None]
             left = np.einsum("fa,far->fr", weights @ w, d_inverse[:, :2])
             right = np.hstack([np.eye(K)[order[1]] - u[:, :, order[1]], u[:, :2, order[1]]])
-            by_lags = -(powers[:, :, None] * (left[:, :, None] * right[:, None]).reshape(-1, 1, K * (K + 2))).real
+            pulled = (left[:, :, None] * right[:, None]).reshape(len(size), -1)
+            by_lags = np.stack([-powers.real, powers.imag], axis=2) @ np.stack([pulled.real, pulled.imag], axis=1)
             by_v = np.stack([-size, size * ratio.real, size * ratio.real, size], axis=1) / (1 + size)[:, None]
             errors.append(by_lags.reshape(len(size), -1) @ d_lags.T + by_v @ (np.kron(w, w) @ d_v.T))
     answer = {"values": with_totals(*values, np.log(v[0, 0] * v[1, 1] / np.linalg.det(v)))}
     if std_errors:
-        all_errors = with_totals(*errors, d_v @ (np.diag(1 / np.diag(v)) - inv(v)).ravel())
-        answer["std_errors"] = np.sqrt(np.einsum("mfs,mfs->mf", all_errors, all_errors))
+        reciprocal = d_v @ (np.diag(1 / np.diag(v)) - inv(v)).ravel()
+        constant = np.full(len(FREQUENCIES) + 1, np.linalg.norm(reciprocal))
+        answer["std_errors"] = [*map(lengths, errors), constant, lengths(errors[0] + errors[1] + reciprocal)]
     return answer
 
 
