@@ -126,8 +126,8 @@ pub enum Error {
         reason: String,
     },
 
-    /// A file could not be opened or read.
-    #[error("cannot read {path}: {reason}")]
+    /// A file could not be read or written.
+    #[error("{path}: {reason}")]
     #[non_exhaustive]
     Io {
         /// The file.
@@ -166,6 +166,11 @@ impl Error {
             value: value.to_string(),
             expected: expected.to_string(),
         }
+    }
+
+    #[cfg(any(feature = "csv", feature = "plot"))]
+    pub(crate) fn io(path: &std::path::Path, error: &std::io::Error) -> Self {
+        Self::Io { path: path.display().to_string(), reason: error.to_string() }
     }
 
     pub(crate) fn degenerate(reason: impl Into<String>) -> Self {

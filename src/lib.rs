@@ -8,18 +8,23 @@ mod error;
 mod inference;
 mod numeric;
 mod stored;
+mod timeline;
 
 pub mod arima;
 pub mod calendar;
 pub mod causality;
 pub mod cointegration;
 pub mod copula;
+#[cfg(feature = "csv")]
+pub mod csv;
 pub mod describe;
 pub mod factorization;
 pub mod garch;
 pub mod long_memory;
 pub mod markov;
 pub mod multivariate_garch;
+#[cfg(feature = "plot")]
+pub mod plot;
 pub mod regression;
 pub mod spectrum;
 pub mod threshold;
@@ -38,3 +43,4 @@ pub use inference::{
 pub use jiff::civil::Date;
 /// The linear algebra crate whose matrices appear in this crate's signatures.
 pub use nalgebra;
+pub use timeline::{Spacing, Timeline};

@@ -143,6 +143,15 @@ pub struct ScaleEstimates {
 }
 
 impl ScaleEstimates {
+    /// What is estimated, in a word.
+    pub(crate) fn quantity(&self) -> &'static str {
+        match self.moment {
+            Moment::Variance => "variance",
+            Moment::Covariance => "covariance",
+            Moment::Correlation => "correlation",
+        }
+    }
+
     /// The estimate at a level, counted from 1. A level with no interior coefficient has none.
     pub fn level(&self, level: usize) -> Option<&ScaleEstimate> {
         self.levels.get(level.checked_sub(1)?)
@@ -183,11 +192,7 @@ impl<'a> IntoIterator for &'a ScaleEstimates {
 
 impl fmt::Display for ScaleEstimates {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let name = match self.moment {
-            Moment::Variance => "variance",
-            Moment::Covariance => "covariance",
-            Moment::Correlation => "correlation",
-        };
+        let name = self.quantity();
         let row = |estimate: &ScaleEstimate| {
             vec![
                 estimate.level.to_string(),

@@ -1,0 +1,85 @@
+//! From bytes to text.
+
+use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
+use encoding_rs::{SHIFT_JIS, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+use super::{Note, fault};
+use crate::Result;
+
+/// The character encoding of a file that has no byte-order mark.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(rename_all = "snake_case")
+)]
+#[non_exhaustive]
+pub enum Encoding {
+    /// UTF-8.
+    Utf8,
+    /// Shift-JIS, as Japanese Windows writes it.
+    ShiftJis,
+    /// Windows-1252, which covers Latin-1.
+    Windows1252,
+}
+
+/// The text of a file, with every line end as `\n`.
+pub(super) fn decode(
+    bytes: &[u8],
+    given: Option<Encoding>,
+    notes: &mut Vec<Note>,
+) -> Result<String> {
+    if bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"\xd0\xcf\x11\xe0") {
+        return Err(fault(
+            None,
+            None,
+            "this is a workbook or an archive, not text; save the sheet as CSV",
+        ));
+    }
+    let (encoding, mark) = encoding_rs::Encoding::for_bom(bytes).unwrap_or_else(|| match given {
+        Some(Encoding::Utf8) => (UTF_8, 0),
+        Some(Encoding::ShiftJis) => (SHIFT_JIS, 0),
+        Some(Encoding::Windows1252) => (WINDOWS_1252, 0),
+        None => (guess(bytes, notes), 0),
+    });
+    let (text, malformed) = encoding.decode_without_bom_handling(&bytes[mark..]);
+    let text = text.replace("\r\n", "\n").replace('\r', "\n");
+    if malformed || text.contains('\0') {
+        let row = text.lines().position(|line| line.contains(['\u{fffd}', '\0'])).map(|i| i + 1);
+        return Err(fault(
+            row,
+            None,
+            format!("this is not {} text; save the file as UTF-8 CSV", encoding.name()),
+        ));
+    }
+    Ok(text)
+}
+
+fn guess(bytes: &[u8], notes: &mut Vec<Note>) -> &'static encoding_rs::Encoding {
+    // Digits and separators in UTF-16 leave every other byte zero.
+    let zeros =
+        |offset: usize| bytes.iter().skip(offset).step_by(2).filter(|&&byte| byte == 0).count();
+    if 4 * zeros(0).max(zeros(1)) > bytes.len() {
+        return if zeros(1) >= zeros(0) { UTF_16LE } else { UTF_16BE };
+    }
+    if std::str::from_utf8(bytes).is_ok() {
+        return UTF_8;
+    }
+    let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
+    detector.feed(bytes, true);
+    // A table has too few words for the detector to be sure. But Japanese puts its wide characters
+    // side by side or among digits, where a European accent stands within a word.
+    let japanese =
+        SHIFT_JIS.decode_without_bom_handling_and_without_replacement(bytes).is_some_and(|text| {
+            let chars: Vec<char> = [' '].into_iter().chain(text.chars()).collect();
+            let wide = |c: &char| matches!(c, '\u{3000}'..='\u{9fff}');
+            let run = |three: &[char]| {
+                let pair = wide(&three[1]) && !three[0].is_ascii_lowercase();
+                wide(&three[2]) && (pair || three[1].is_ascii_digit())
+            };
+            detector.guess(None, Utf8Detection::Deny) == SHIFT_JIS || chars.windows(3).any(run)
+        });
+    let encoding = if japanese { SHIFT_JIS } else { WINDOWS_1252 };
+    notes.push(Note::Assumed { detail: format!("the text is in {}", encoding.name()) });
+    encoding
+}
