@@ -28,7 +28,7 @@ use crate::{Lags, Result, TestResult, Trend, Variable, Variables};
 ///
 /// ```
 /// use lagwise::cointegration::EngleGranger;
-/// use lagwise::nalgebra::{DMatrix, dmatrix};
+/// use lagwise::nalgebra::{self, DMatrix, dmatrix};
 /// use lagwise::var::VarProcess;
 ///
 /// let process = VarProcess::new(vec![dmatrix![0.5, 1.0; 0.0, 1.0]], DMatrix::identity(2, 2))?;

@@ -14,7 +14,7 @@
 //!
 //! ```
 //! use lagwise::cointegration::{Deterministic, Johansen, Vecm};
-//! use lagwise::nalgebra::{DMatrix, dmatrix};
+//! use lagwise::nalgebra::{self, DMatrix, dmatrix};
 //! use lagwise::var::VarProcess;
 //!
 //! // Income is a random walk, and spending closes half its gap to income each period.

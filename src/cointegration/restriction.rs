@@ -26,7 +26,7 @@ impl VecmFit {
     ///
     /// ```
     /// use lagwise::cointegration::{Deterministic, Vecm};
-    /// use lagwise::nalgebra::{DMatrix, dmatrix};
+    /// use lagwise::nalgebra::{self, DMatrix, dmatrix};
     /// use lagwise::var::VarProcess;
     ///
     /// let truth = VarProcess::new(vec![dmatrix![0.5, 0.5; 0.0, 1.0]], DMatrix::identity(2, 2))?;
@@ -59,7 +59,7 @@ impl VecmFit {
     ///
     /// ```
     /// use lagwise::cointegration::{Deterministic, Vecm};
-    /// use lagwise::nalgebra::{DMatrix, dmatrix};
+    /// use lagwise::nalgebra::{self, DMatrix, dmatrix};
     /// use lagwise::var::VarProcess;
     ///
     /// let truth = VarProcess::new(vec![dmatrix![0.5, 0.5; 0.0, 1.0]], DMatrix::identity(2, 2))?;

@@ -23,7 +23,7 @@ use crate::{Error, Result, Variables};
 ///
 /// ```
 /// use lagwise::cointegration::{Deterministic, Vecm};
-/// use lagwise::nalgebra::{DMatrix, dmatrix};
+/// use lagwise::nalgebra::{self, DMatrix, dmatrix};
 /// use lagwise::var::{ImpulseResponse, VarProcess};
 ///
 /// let truth = VarProcess::new(vec![dmatrix![0.5, 0.5; 0.0, 1.0]], DMatrix::identity(2, 2))?;

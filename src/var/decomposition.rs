@@ -15,7 +15,7 @@ use crate::{Result, Variable, Variables};
 /// on the order of the variables: put first those that do not react within the period.
 ///
 /// ```
-/// use lagwise::nalgebra::{DMatrix, dmatrix};
+/// use lagwise::nalgebra::{self, DMatrix, dmatrix};
 /// use lagwise::var::VarProcess;
 ///
 /// let process = VarProcess::new(vec![dmatrix![0.0, 1.0; 0.0, 0.0]], DMatrix::identity(2, 2))?

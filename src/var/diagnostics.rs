@@ -28,7 +28,7 @@ const UNCORRELATED: &str = "the innovations are not autocorrelated";
 /// | [`adjusted`](Self::adjusted) | yes |
 ///
 /// ```
-/// use lagwise::nalgebra::{DMatrix, dmatrix};
+/// use lagwise::nalgebra::{self, DMatrix, dmatrix};
 /// use lagwise::var::{Portmanteau, Var, VarProcess};
 ///
 /// let ar = vec![DMatrix::zeros(2, 2), dmatrix![0.6, 0.0; 0.2, 0.5]];
@@ -119,7 +119,7 @@ impl Portmanteau {
 /// 4.4.4). The default is h = 4, or fewer in a short sample.
 ///
 /// ```
-/// use lagwise::nalgebra::{DMatrix, dmatrix};
+/// use lagwise::nalgebra::{self, DMatrix, dmatrix};
 /// use lagwise::var::{BreuschGodfrey, Var, VarProcess};
 ///
 /// let ar = vec![DMatrix::zeros(2, 2), dmatrix![0.6, 0.0; 0.2, 0.5]];

@@ -12,7 +12,7 @@ use crate::{Result, Variables};
 /// [`VarProcess::filter`] makes one, and every fitted VAR and VECM dereferences to one.
 ///
 /// ```
-/// use lagwise::nalgebra::dmatrix;
+/// use lagwise::nalgebra::{self, dmatrix};
 /// use lagwise::var::VarProcess;
 ///
 /// let process = VarProcess::new(vec![dmatrix![0.5, 0.0; 1.0, 0.0]], dmatrix![1.0, 0.0; 0.0, 1.0])?;

@@ -14,7 +14,7 @@ use crate::{Forecast, Result, Variable};
 /// innovations as normal.
 ///
 /// ```
-/// use lagwise::nalgebra::dmatrix;
+/// use lagwise::nalgebra::{self, dmatrix};
 /// use lagwise::var::VarProcess;
 ///
 /// let walks = VarProcess::new(vec![dmatrix![1.0, 0.0; 0.0, 1.0]], dmatrix![1.0, 0.5; 0.5, 1.0])?;

@@ -43,7 +43,7 @@ macro_rules! block_options {
 /// roots, use [`TodaYamamoto`].
 ///
 /// ```
-/// use lagwise::nalgebra::{DMatrix, dmatrix};
+/// use lagwise::nalgebra::{self, DMatrix, dmatrix};
 /// use lagwise::var::{Granger, Var, VarProcess};
 ///
 /// let truth = VarProcess::new(vec![dmatrix![0.5, 0.3; 0.0, 0.4]], DMatrix::identity(2, 2))?;
@@ -128,7 +128,7 @@ impl fmt::Display for GrangerTest {
 /// is then χ² whatever the order of integration up to d, at some cost in power. The default is d = 1.
 ///
 /// ```
-/// use lagwise::nalgebra::{DMatrix, dmatrix};
+/// use lagwise::nalgebra::{self, DMatrix, dmatrix};
 /// use lagwise::var::{TodaYamamoto, Var, VarProcess};
 ///
 /// let truth = VarProcess::new(vec![dmatrix![0.5, 0.5; 0.0, 1.0]], DMatrix::identity(2, 2))?;
@@ -185,7 +185,7 @@ impl TodaYamamoto {
 /// correlations ρᵢ. The hypothesis has no direction: swapping the blocks changes nothing.
 ///
 /// ```
-/// use lagwise::nalgebra::dmatrix;
+/// use lagwise::nalgebra::{self, dmatrix};
 /// use lagwise::var::{Instantaneous, Var, VarProcess};
 ///
 /// let data = VarProcess::new(vec![], dmatrix![1.0, 0.5; 0.5, 1.0])?.simulate(200, 1)?;

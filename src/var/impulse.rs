@@ -113,7 +113,7 @@ impl From<Bootstrap> for Bands {
 ///
 /// ```
 /// use lagwise::Bootstrap;
-/// use lagwise::nalgebra::{DMatrix, dmatrix};
+/// use lagwise::nalgebra::{self, DMatrix, dmatrix};
 /// use lagwise::var::{ImpulseResponse, Var, VarProcess};
 ///
 /// let truth = VarProcess::new(vec![dmatrix![0.5, 0.3; 0.0, 0.4]], DMatrix::identity(2, 2))?

@@ -16,7 +16,7 @@
 //!
 //! ```
 //! use lagwise::Lags;
-//! use lagwise::nalgebra::dmatrix;
+//! use lagwise::nalgebra::{self, dmatrix};
 //! use lagwise::var::{Granger, ImpulseResponse, Var, VarProcess};
 //!
 //! let data = VarProcess::new(vec![dmatrix![0.6, 0.0; -0.4, 0.5]], dmatrix![1.0, 0.2; 0.2, 1.0])?

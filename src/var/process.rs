@@ -20,7 +20,7 @@ use crate::{Error, Result, Variable, Variables};
 /// (2005, chapter 2). With K variables, Kp is at most 2,000.
 ///
 /// ```
-/// use lagwise::nalgebra::{DMatrix, dmatrix};
+/// use lagwise::nalgebra::{self, DMatrix, dmatrix};
 /// use lagwise::var::VarProcess;
 ///
 /// let process = VarProcess::new(vec![dmatrix![0.5, 0.2; 0.0, 0.8]], DMatrix::identity(2, 2))?

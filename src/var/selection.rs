@@ -21,7 +21,7 @@ use crate::{Criterion, Lags, Result, Variables};
 /// One factorization serves every order, so the search costs as much as the largest fit.
 ///
 /// ```
-/// use lagwise::nalgebra::{DMatrix, dmatrix};
+/// use lagwise::nalgebra::{self, DMatrix, dmatrix};
 /// use lagwise::var::{Var, VarProcess};
 /// use lagwise::{Criterion, Lags};
 ///

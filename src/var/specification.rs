@@ -18,7 +18,7 @@ use crate::{Lags, Result, Trend, Variables};
 /// Nearly collinear lags, as of series with strong trends, are handled by QR in O(nK²p²) time.
 ///
 /// ```
-/// use lagwise::nalgebra::{DMatrix, dmatrix};
+/// use lagwise::nalgebra::{self, DMatrix, dmatrix};
 /// use lagwise::var::{Var, VarProcess};
 ///
 /// let truth = VarProcess::new(vec![dmatrix![0.5, 0.3; 0.0, 0.4]], DMatrix::identity(2, 2))?;

@@ -1,9 +1,9 @@
 use lagwise::nalgebra::{DMatrix, dmatrix};
 use lagwise::var::{
     Bands, BreuschGodfrey, Granger, ImpulseResponse, Instantaneous, Normality, Portmanteau, Shock,
-    TodaYamamoto, Var, VarProcess,
+    TodaYamamoto, Var, VarFit, VarProcess,
 };
-use lagwise::{Bootstrap, Criterion, Lags, Trend};
+use lagwise::{Bootstrap, Criterion, Lags, Result, TestResult, Trend};
 
 use crate::harness::{Sweep, refuses_absurd, refuses_non_finite};
 use crate::support::noise;
@@ -78,13 +78,13 @@ fn responses() {
 
 #[test]
 fn tests() {
-    let all: [&(dyn Fn(&lagwise::var::VarFit) -> lagwise::Result<lagwise::TestResult> + Sync); 6] = [
-        &|fit| Ok(Granger::new().cause(0).test(fit)?.wald().clone()),
-        &|fit| TodaYamamoto::new().cause(0).test(fit),
-        &|fit| Instantaneous::new().cause(0).test(fit),
-        &|fit| Portmanteau::new().test(fit),
-        &|fit| Ok(BreuschGodfrey::new().test(fit)?.lm().clone()),
-        &|fit| Normality::new().test(fit),
+    let all: [fn(&VarFit) -> Result<TestResult>; 6] = [
+        |fit| Ok(Granger::new().cause(0).test(fit)?.wald().clone()),
+        |fit| TodaYamamoto::new().cause(0).test(fit),
+        |fit| Instantaneous::new().cause(0).test(fit),
+        |fit| Portmanteau::new().test(fit),
+        |fit| Ok(BreuschGodfrey::new().test(fit)?.lm().clone()),
+        |fit| Normality::new().test(fit),
     ];
     for test in all {
         Sweep::matrix(data())
