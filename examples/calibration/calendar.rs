@@ -63,7 +63,7 @@ fn daily_sums(draw: Draw) -> Result<Vec<bool>> {
     Ok(vec![
         Decomposition::dated(start()?).fit(&y)?.trading_day_test()?.rejects(0.05),
         CalendarArima::new(start()?).fit(&y)?.trading_day_test()?.rejects(0.05),
-        CalendarPeaks::new().test(&y)?.rejects(0.05),
+        CalendarPeaks::new(start()?).test(&y)?.rejects(0.05),
     ])
 }
 
@@ -79,7 +79,7 @@ fn structural(draw: Draw) -> Result<Vec<bool>> {
         .map(|part| part.expect("the model has it").interval(0.95));
     Ok(vec![
         fit.joint_test()?.rejects(0.05),
-        CalendarPeaks::new().test(&y[..n])?.rejects(0.05),
+        CalendarPeaks::new(start()?).test(&y[..n])?.rejects(0.05),
         covers(fit.weekly_pattern(), "Sun", 0.0)?,
         covers(Some(fit.estimates()), "irregular variance", 1.0)?,
         trend_band?[middle].contains(trend[middle]),
@@ -94,7 +94,7 @@ fn airline(draw: Draw) -> Result<Vec<bool>> {
     let fit = CalendarArima::new(start()?).fit(&y)?;
     Ok(vec![
         fit.joint_test()?.rejects(0.05),
-        CalendarPeaks::new().test(&y)?.rejects(0.05),
+        CalendarPeaks::new(start()?).test(&y)?.rejects(0.05),
         covers(fit.weekly_pattern(), "Sun", 0.0)?,
     ])
 }

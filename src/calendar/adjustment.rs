@@ -1,12 +1,13 @@
 use std::fmt;
 
+use super::effect::Design;
 use super::peaks::MIN_MONTHS;
 use super::{
-    CalendarPeaks, CalendarPeaksTest, Component, Days, Decomposition, DecompositionFit, Dynamics,
-    Effect, Frequency, Period,
+    CalendarPeaks, CalendarPeaksTest, Component, Days, Decomposition, DecompositionFit,
+    DecompositionProcess, Dynamics, Effect, Frequency, Period,
 };
 use crate::inference::summary::{Summary, number, p_value};
-use crate::numeric::check;
+use crate::numeric::{check, vector};
 use crate::stored::Version;
 use crate::{Error, Result, TestResult, Warning};
 
@@ -124,12 +125,14 @@ impl CalendarAdjustment {
         };
 
         let mut warnings = decomposition.warnings().to_vec();
-        let monthly = decomposition.start().is_some_and(|p| p.frequency() == Frequency::Monthly);
-        let peaks = if monthly && y.iter().filter(|y| !y.is_nan()).count() >= MIN_MONTHS {
-            let before = CalendarPeaks::new().test(&without(&[parts.regression()]))?;
-            let after =
-                CalendarPeaks::new().test(&without(&[parts.regression(), parts.calendar()]))?;
-            Some([before, after])
+        let enough = y.iter().filter(|y| !y.is_nan()).count() >= MIN_MONTHS;
+        let month = decomposition.start().filter(|start| start.frequency() == Frequency::Monthly);
+        let peaks = if enough && let Some(start) = month {
+            let mut before = without(&[parts.regression()]);
+            remove_holidays(&mut before, start, decomposition.process())?;
+            let after = without(&[parts.regression(), parts.calendar()]);
+            let test = CalendarPeaks::new(start);
+            Some([test.test(&before)?, test.test(&after)?])
         } else {
             let detail = format!("the test for spectral peaks, which needs {MIN_MONTHS} months");
             warnings.push(Warning::Skipped { detail });
@@ -147,6 +150,17 @@ impl CalendarAdjustment {
             warnings,
         })
     }
+}
+
+/// Subtracts the fitted effects that do not tell the days of the week apart.
+fn remove_holidays(y: &mut [f64], start: Period, process: &DecompositionProcess) -> Result<()> {
+    let Design { columns, weekly } = Design::new(process.effects(), start, y.len())?;
+    for ((column, week), &beta) in columns.columns().zip(weekly).zip(process.coefficients()) {
+        if week == [0.0; 7] {
+            vector::axpy(-beta, column, y);
+        }
+    }
+    Ok(())
 }
 
 /// The result of [`CalendarAdjustment`].
@@ -196,7 +210,8 @@ impl CalendarAdjustmentFit {
         self.trading_day_test.as_ref()
     }
 
-    /// The trading-day peaks of the series, if it has 60 months or more.
+    /// The trading-day peaks of the series less its holidays and your own regressors, if it has 60
+    /// months or more.
     pub fn before(&self) -> Option<&CalendarPeaksTest> {
         self.peaks.as_ref().map(|[before, _]| before)
     }

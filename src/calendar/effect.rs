@@ -142,14 +142,19 @@ pub(super) fn chosen_or_usual(
     if let Some(effects) = chosen {
         return Ok(effects.to_vec());
     }
-    let leap = regressors(&[Effect::LeapYear], start, y.len())?;
-    let seen = |value| leap.series(0).iter().zip(y).any(|(&x, y)| x == value && !y.is_nan());
-    if seen(0.75) && seen(-0.25) {
+    if leap_year(start, y)?.is_some() {
         return Ok(vec![Effect::Contrasts, Effect::LeapYear]);
     }
     let detail = "the leap-year effect, which needs a February of each length".into();
     warnings.push(Warning::Skipped { detail });
     Ok(vec![Effect::Contrasts])
+}
+
+/// The leap-year regressor, if a February of each length is observed.
+pub(super) fn leap_year(start: Period, y: &[f64]) -> Result<Option<Variables>> {
+    let leap = regressors(&[Effect::LeapYear], start, y.len())?;
+    let seen = |value| leap.series(0).iter().zip(y).any(|(&x, y)| x == value && !y.is_nan());
+    Ok((seen(0.75) && seen(-0.25)).then_some(leap))
 }
 
 /// The weights cos(2πkd/7) and sin(2πkd/7) of the days from Monday, with d = 1 on day `first`.

@@ -31,7 +31,7 @@ use crate::{Error, Estimate, Estimates, Result, Trend, Variables, Warning};
 ///
 /// ```
 /// use lagwise::calendar::{Days, DecompositionProcess, Effect, PaganTwoStep, Period};
-/// use lagwise::nalgebra::dmatrix;
+/// use lagwise::nalgebra::{self, dmatrix};
 ///
 /// let start = Period::month(1600, 1)?;
 /// let y = DecompositionProcess::new(0.1)?

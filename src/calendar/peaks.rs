@@ -5,11 +5,12 @@ use std::ops::Deref;
 use nalgebra::Complex;
 
 use super::decomposition::whitened;
+use super::{Frequency, Period};
 use crate::inference::summary::number;
 use crate::numeric::{check, fft, vector};
 use crate::spectrum::{SmoothedPeriodogram, Spectrum};
 use crate::stored::Version;
-use crate::{NullDistribution, Result, Tail, TestResult};
+use crate::{Error, NullDistribution, Result, Tail, TestResult};
 
 /// The two largest peaks of a weekly cycle, in cycles a month.
 const PEAKS: [f64; 2] = [117.0 / 336.0, 145.0 / 336.0];
@@ -24,29 +25,31 @@ const SHOULDER: f64 = 0.01;
 pub(super) const MIN_MONTHS: usize = 60;
 
 /// Tests a monthly series for the spectral peaks of a trading-day effect, at 0.348 and 0.432 cycles
-/// a month (Cleveland and Devlin 1980). It needs no dates.
+/// a month (Cleveland and Devlin 1980).
 ///
 /// The series may be raw, and NaN is missing. It is first whitened by a
-/// [`Decomposition`](super::Decomposition) into trend, seasonal and irregular. The statistic is the
-/// mean periodogram of the n standardised innovations at the two frequencies, over its mean at the
-/// K others, spaced 1/n from them, between 0.28 and 0.5. It is referred to F(4, 2K). The
-/// comparison is local, so the whitening need not be exact.
+/// [`Decomposition`](super::Decomposition) into trend, seasonal, leap-year effect and irregular.
+/// The statistic is the mean periodogram of the n standardised innovations at the two frequencies,
+/// over its mean at the K others, spaced 1/n from them, between 0.28 and 0.5. It is referred to
+/// F(4, 2K). The comparison is local, so the whitening need not be exact. Large holiday effects put
+/// lines of their own into that band, and are best removed first.
 ///
-/// The literature judges these peaks by eye; the p-value is this library's own. With known dates,
+/// The literature judges these peaks by eye; the p-value is this library's own.
 /// [`trading_day_test`](super::DecompositionFit::trading_day_test) has more power. On a series
 /// from which fitted effects were removed the test is conservative.
 ///
 /// ```
 /// use lagwise::calendar::{CalendarPeaks, DecompositionProcess, Effect, Period};
 ///
+/// let start = Period::month(2000, 1)?;
 /// let y = DecompositionProcess::new(1.0)?
 ///     .with_trend(2, 0.01)?
-///     .with_calendar(Period::month(2000, 1)?, [Effect::WorkingDays], &[0.5])?
+///     .with_calendar(start, [Effect::WorkingDays], &[0.5])?
 ///     .simulate(180, 1)?;
-/// assert!(CalendarPeaks::new().test(&y)?.rejects(0.01));
+/// assert!(CalendarPeaks::new(start).test(&y)?.rejects(0.01));
 /// # Ok::<(), lagwise::Error>(())
 /// ```
-#[derive(Debug, Clone, Default, PartialEq)]
+#[derive(Debug, Clone, PartialEq)]
 #[cfg_attr(
     feature = "serde",
     derive(serde::Serialize, serde::Deserialize),
@@ -55,22 +58,26 @@ pub(super) const MIN_MONTHS: usize = 60;
 #[must_use]
 pub struct CalendarPeaks {
     version: Version,
+    start: Period,
 }
 
 impl CalendarPeaks {
-    /// The test, which has no options.
-    pub fn new() -> Self {
-        Self::default()
+    /// The test for a series whose first value is for the month `start`.
+    pub fn new(start: Period) -> Self {
+        Self { version: Version, start }
     }
 
     /// Runs the test, in O(n log n).
     ///
     /// # Errors
-    /// If fewer than 60 months are observed, a value is infinite, some month of the year is never
-    /// observed, or the series is exactly a line plus a seasonal pattern.
+    /// If the series is quarterly, fewer than 60 months are observed, a value is infinite, some
+    /// month of the year is never observed, or the whitening model fits exactly.
     pub fn test(&self, y: &[f64]) -> Result<CalendarPeaksTest> {
+        if self.start.frequency() != Frequency::Monthly {
+            return Err(Error::invalid("the start", self.start, "a month"));
+        }
         check::min_len("the series", y.iter().filter(|y| !y.is_nan()).count(), MIN_MONTHS)?;
-        let (innovations, warnings) = whitened(y, 12)?;
+        let (innovations, warnings) = whitened(y, self.start)?;
         let nobs = innovations.iter().flatten().count();
         let innovations: Vec<f64> = innovations.iter().map(|e| e.unwrap_or(0.0)).collect();
         let n = innovations.len();

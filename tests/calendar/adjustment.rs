@@ -81,10 +81,7 @@ fn without_a_weekly_pattern_the_tests_seldom_reject() -> Result<()> {
         // Any sum over days has a leap-year effect.
         assert!(fit.joint_test()?.rejects(0.01));
         rejections[0] += usize::from(fit.trading_day_test()?.rejects(0.1));
-        let leap = fit.estimates().named("leap year")?.value();
-        let days = regressors(&[Effect::LeapYear], start(), 120)?;
-        let y: Vec<f64> = y.iter().zip(days.column(0)?).map(|(y, x)| y - leap * x).collect();
-        rejections[1] += usize::from(CalendarPeaks::new().test(&y)?.rejects(0.1));
+        rejections[1] += usize::from(CalendarPeaks::new(start()).test(&y)?.rejects(0.1));
     }
     assert!(rejections.iter().all(|count| (5..=27).contains(count)), "{rejections:?}");
     Ok(())

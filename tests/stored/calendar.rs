@@ -11,7 +11,7 @@ use crate::{loads, refuses};
 #[test]
 fn specifications() -> Result<()> {
     let start = Period::month(1949, 1)?;
-    loads(&CalendarPeaks::new(), r#"{"version":1}"#);
+    loads(&CalendarPeaks::new(start), r#"{"version":1,"start":"1949-01"}"#);
     let holidays = [
         Holiday::annual("a", 7, 4).when_on(Days::WEEKDAYS),
         Holiday::nth_weekday("b", 11, 4, Days::THURSDAY).window(1, 4).centred(),

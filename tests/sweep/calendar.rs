@@ -33,7 +33,7 @@ fn models_of_a_raw_series() {
     let mixed = Dynamics::mixed([Days::SATURDAY], [Days::SUNDAY]);
     sweep.run(|y| Decomposition::dated(start()).dynamics(mixed.clone()).fit(y), unit_free);
     sweep.run(|y| CalendarArima::new(start()).fit(y), |fit| ratios(fit.estimates()));
-    sweep.run_test(|y| Ok(TestResult::clone(&*CalendarPeaks::new().test(y)?)));
+    sweep.run_test(|y| Ok(TestResult::clone(&*CalendarPeaks::new(start()).test(y)?)));
     sweep
         .run(|y| CalendarAdjustment::new(start()).fit(y), |fit| vec![fit.joint_test().statistic()]);
     let process = process().unwrap();
@@ -81,6 +81,7 @@ fn options() {
     let spectrum = CalendarSpectrum::new(start()).unwrap();
     refuses_absurd(|harmonic| spectrum.peaks(harmonic));
     assert!(regressors(&[Effect::Easter(u32::MAX)], start(), 12).is_err());
+    assert!(CalendarPeaks::new(Period::quarter(1999, 1).unwrap()).test(&y).is_err());
     assert!(Decomposition::new(0).fit(&y).is_err());
     assert!(model.clone().regressors(&y[1..]).fit(&y).is_err());
 

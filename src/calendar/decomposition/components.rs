@@ -6,7 +6,7 @@ use crate::{Interval, Result};
 /// A path estimated from the whole series, with its standard errors.
 ///
 /// After a fit these include the uncertainty of the fixed coefficients, but take the variances and
-/// AR coefficients as known.
+/// AR coefficients as known. So in a short series the band of a moving coefficient is too narrow.
 #[derive(Debug, Clone, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct Component {

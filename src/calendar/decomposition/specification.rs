@@ -5,7 +5,7 @@ use super::likelihood::{Sample, failed};
 use super::search::Optimum;
 use super::system::Orders;
 use super::{Candidate, DecompositionFit, Dynamics};
-use crate::calendar::effect::{Design, MAX_REGRESSORS, chosen_or_usual};
+use crate::calendar::effect::{Design, MAX_REGRESSORS, chosen_or_usual, leap_year};
 use crate::calendar::{Effect, Period};
 use crate::numeric::{check, vector};
 use crate::stored::Version;
@@ -225,16 +225,16 @@ pub(super) fn check_observed(y: &[f64], orders: Orders, needed: usize) -> Result
     Ok(())
 }
 
-/// The standardised innovations of the default decomposition, from the first to the last that
-/// exists, and a warning if its search did not converge.
+/// The standardised innovations of a monthly decomposition with a leap-year effect, from the first
+/// to the last that exists, and a warning if its search did not converge.
 pub(in crate::calendar) fn whitened(
     y: &[f64],
-    period: usize,
+    start: Period,
 ) -> Result<(Vec<Option<f64>>, Option<Warning>)> {
     check::finite_or_missing("the series", y)?;
-    let orders = Orders { trend: 2, period, cycle: 0 };
-    check::elements("the size of the decomposition", &[y.len(), 8, orders.moving()])?;
-    let sample = Sample::new(y, Design::empty(y.len()).columns, orders)?;
+    let orders = Orders { trend: 2, period: 12, cycle: 0 };
+    let leap = leap_year(start, y)?.unwrap_or_else(|| Design::empty(y.len()).columns);
+    let sample = Sample::new(y, leap, orders)?;
     let optimum = Optimum::fixed(&sample, orders)?;
     let steps = optimum.likelihood.innovations(&optimum.minimum.x).ok_or_else(failed)?;
     let first = steps.iter().position(Option::is_some).ok_or_else(failed)?;
