@@ -8,7 +8,7 @@ mod support;
 use lagwise::Result;
 use lagwise::long_memory::{
     Arfima, ChangeMethod, EqualMemory, Gph, LocalWhittle, MemoryChange, MemoryEstimate, Samples,
-    ShortMemoryTests, TwoStepLocalWhittle, Whittle,
+    ShortMemoryTests, TwoStepLocalWhittle, WaveletLikelihood, Whittle,
 };
 
 fn main() -> Result<()> {
@@ -34,6 +34,7 @@ fn nile() -> Result<()> {
         LocalWhittle::new().fit(y)?,
         TwoStepLocalWhittle::new().fit(y)?,
         Whittle::new().fit(y)?,
+        WaveletLikelihood::new().fit(y)?,
     ])?;
     println!("\n{}", ShortMemoryTests::new().test(y)?);
 

@@ -9,6 +9,7 @@
 //! | estimate d with no model of the short run | [`LocalWhittle`], or the less efficient [`Gph`] |
 //! | do so where the series may not be stationary | [`TwoStepLocalWhittle`], [`ExactLocalWhittle`] |
 //! | estimate d for pure fractional or fractional Gaussian noise | [`Whittle`] |
+//! | estimate d from wavelet variances, also in rolling windows | [`WaveletLikelihood`], [`WaveletRegression`] |
 //! | model and forecast the whole series | [`Arfima`] |
 //! | test d = 0 in ten ways at once | [`ShortMemoryTests`] |
 //! | test d = 0 within an ARMA model | [`Tanaka`], [`BreitungHassler`] |
