@@ -6,7 +6,7 @@ use super::{
     CalendarPeaks, CalendarPeaksTest, Component, Days, Decomposition, DecompositionFit,
     DecompositionProcess, Dynamics, Effect, Frequency, Period,
 };
-use crate::inference::summary::{Summary, number, p_value};
+use crate::inference::summary::{number, p_value};
 use crate::numeric::{check, vector};
 use crate::stored::Version;
 use crate::{Error, Result, TestResult, Warning};

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use nalgebra::Complex;
 use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
-use rustfft::{Fft, FftDirection, FftPlanner};
+use rustfft::FftPlanner;
 
 /// The planners keep every plan, so they are dropped once the lengths planned add up to this.
 const CACHED_POINTS: usize = 1 << 23;
@@ -96,16 +96,8 @@ pub(crate) fn inverse(mut transform: Vec<Complex<f64>>, len: usize) -> Vec<f64> 
 
 /// Xⱼ = Σ xₜ exp(−2πi jt/n), in place.
 pub(crate) fn complex_forward(values: &mut [Complex<f64>]) {
-    complex_plan(values.len(), FftDirection::Forward).process(values);
-}
-
-/// xₜ = Σ Xⱼ exp(2πi jt/n), in place: n times the inverse of [`complex_forward`].
-pub(crate) fn complex_backward(values: &mut [Complex<f64>]) {
-    complex_plan(values.len(), FftDirection::Inverse).process(values);
-}
-
-fn complex_plan(len: usize, direction: FftDirection) -> Arc<dyn Fft<f64>> {
-    plan(len, |plans| plans.complex.plan_fft(len, direction))
+    let len = values.len();
+    plan(len, |plans| plans.complex.plan_fft_forward(len)).process(values);
 }
 
 /// The smallest even length from `minimum` up of the form 2ᵃ3ᵇ, with b ≤ 3: these transform fastest.

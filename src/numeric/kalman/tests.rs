@@ -224,5 +224,8 @@ fn a_resumed_filter_forecasts_as_the_joint_distribution_does() {
 #[test]
 fn a_zero_variance_is_a_breakdown() {
     let mut filter = Filter::new(&StateSpace::default(), 1);
-    assert_eq!(filter.run(Data::series(&[f64::NAN, 1.0])), Err(Breakdown { index: 1 }));
+    assert_eq!(
+        filter.run(Data::series(&[f64::NAN, 1.0])),
+        Err(super::filter::Breakdown { index: 1 })
+    );
 }

@@ -1,15 +1,14 @@
 //! Minimisation within bounds, and scalar roots.
 //!
-//! Use [`newton`] where the objective can supply a Hessian or an approximation to it (Gauss-Newton,
-//! the information matrix, the outer product of scores), and [`lbfgs`] where it has only a gradient.
-//! Both expect parameters of order one, and take a value that is not finite as "outside the domain".
+//! Every likelihood here can supply a Hessian or an approximation to it (Gauss-Newton, the information
+//! matrix, the outer product of scores), so the searches are Newton's: [`newton`] within a box, and
+//! [`polytope`] under linear inequalities. Both expect parameters of order one, and take a value that
+//! is not finite as "outside the domain".
 
-mod lbfgs;
 mod newton;
 pub(crate) mod polytope;
 mod scalar;
 
-pub(crate) use lbfgs::lbfgs;
 pub(crate) use newton::{Curvature, newton};
 pub(crate) use scalar::{minimize_scalar, root};
 
@@ -41,8 +40,7 @@ impl Bounds {
 /// When a search ends.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Stopping {
-    /// For [`newton`], the predicted decrease of the objective; for [`lbfgs`], the largest element
-    /// of the projected gradient.
+    /// The predicted decrease of the objective below which a search has converged.
     pub(crate) tolerance: f64,
     pub(crate) max_iterations: usize,
 }
@@ -90,7 +88,6 @@ mod tests {
                 let results = [
                     newton(&mut valley, &start, &bounds, Curvature::Always, stop(1e-14)),
                     newton(&mut valley, &start, &bounds, Curvature::Updated, stop(1e-14)),
-                    lbfgs(&mut |x, g| valley(x, g, None), &start, &bounds, stop(1e-7)),
                 ];
                 for found in results.map(Result::unwrap) {
                     assert!(found.converged, "{found:?}");

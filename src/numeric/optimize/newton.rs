@@ -1,7 +1,7 @@
 //! Newton's method within bounds, on curvature that the objective supplies.
 //!
 //! Likelihoods come with a cheap approximation to their Hessian, and with it a fit takes a handful
-//! of evaluations where L-BFGS-B takes dozens.
+//! of evaluations where a search from the gradient alone takes dozens.
 
 use nalgebra::DMatrix;
 
