@@ -463,7 +463,7 @@ fn the_bootstrap_agrees_with_the_delta_method_in_a_long_sample() {
                 delta.std_error().unwrap(),
                 max_relative = 0.25
             );
-            assert!(draws.intervals(0.9).unwrap()[i].contains(delta.value()));
+            assert!(draws.interval(0.9).unwrap()[i].contains(delta.value()));
         }
     }
     assert!(hosoya.bootstrap(&process, &quantities, &Bootstrap::new(99, 1)).is_err());

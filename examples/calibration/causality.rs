@@ -144,7 +144,7 @@ fn bootstrap(design: &str, process: VarmaProcess, fit: Fit) -> Experiment {
             measures(ThirdSeries::Removed).bootstrap(model, &quantities()[..4], &resampling)
         })?;
         Ok(draws
-            .intervals(0.95)?
+            .interval(0.95)?
             .iter()
             .zip(truths)
             .map(|(ends, truth)| ends.contains(truth))

@@ -35,14 +35,14 @@ impl Hosoya {
     /// ```
     /// use lagwise::Bootstrap;
     /// use lagwise::causality::{Hosoya, Measure};
-    /// use lagwise::nalgebra::{DMatrix, dmatrix};
+    /// use lagwise::nalgebra::{self, DMatrix, dmatrix};
     /// use lagwise::var::{Var, VarProcess};
     ///
     /// let process = VarProcess::new(vec![dmatrix![0.0, 0.0; 0.8, 0.0]], DMatrix::identity(2, 2))?;
     /// let var = Var::new().lags(1).fit(process.simulate(300, 1)?)?;
     /// let quantities = [Measure::OneWay.into(), Measure::OneWay.at(1.0)];
     /// let draws = Hosoya::new().cause("y1").bootstrap(&var, &quantities, &Bootstrap::new(199, 7))?;
-    /// assert!(draws.intervals(0.99)?[0].contains(1.64f64.ln()));
+    /// assert!(draws.interval(0.99)?[0].contains(1.64f64.ln()));
     /// # Ok::<(), lagwise::Error>(())
     /// ```
     pub fn bootstrap<'a>(
@@ -127,7 +127,7 @@ impl MeasureBootstrap {
     ///
     /// # Errors
     /// If `level` is not between 0 and 1.
-    pub fn intervals(&self, level: f64) -> Result<Vec<Interval>> {
+    pub fn interval(&self, level: f64) -> Result<Vec<Interval>> {
         check::level(level)?;
         // With B draws, the (B + 1)α-th smallest has a probability α below it.
         let count = self.replications() as f64;
@@ -147,7 +147,7 @@ impl MeasureBootstrap {
 impl fmt::Display for MeasureBootstrap {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let (intervals, std_errors) =
-            (self.intervals(0.95).map_err(|_| fmt::Error)?, self.std_errors());
+            (self.interval(0.95).map_err(|_| fmt::Error)?, self.std_errors());
         let row = |i: usize| {
             let (value, std_error) = (number(self.values[i]), number(std_errors[i]));
             vec![self.names[i].clone(), value, std_error, format!("{:.4}", intervals[i])]

@@ -22,7 +22,7 @@ use crate::{Error, NullDistribution, Result, Tail, TestResult, Variable};
 ///
 /// ```
 /// use lagwise::causality::BreitungCandelon;
-/// use lagwise::nalgebra::{DMatrix, dmatrix};
+/// use lagwise::nalgebra::{self, DMatrix, dmatrix};
 /// use lagwise::var::{Var, VarProcess};
 ///
 /// // y2 responds to the last change in y1, so there is no effect at frequency 0.

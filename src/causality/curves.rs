@@ -37,7 +37,7 @@ impl HosoyaMeasures {
     ///
     /// ```
     /// use lagwise::causality::{Hosoya, Measure};
-    /// use lagwise::nalgebra::{DMatrix, dmatrix};
+    /// use lagwise::nalgebra::{self, DMatrix, dmatrix};
     /// use lagwise::var::VarProcess;
     ///
     /// // A persistent cause matters most in the long run.
@@ -119,7 +119,7 @@ impl MeasureCurves {
     ///
     /// # Errors
     /// If `level` is not between 0 and 1, or there are no standard errors.
-    pub fn intervals(&self, measure: Measure, level: f64) -> Result<Vec<Interval>> {
+    pub fn interval(&self, measure: Measure, level: f64) -> Result<Vec<Interval>> {
         check::level(level)?;
         let (z, std_errors) = (normal_critical(level), self.std_errors(measure));
         let pairs = self.values(measure).iter().zip(std_errors.ok_or_else(no_sampling_error)?);
@@ -147,7 +147,7 @@ impl fmt::Display for MeasureCurves {
         for measure in [Measure::OneWay, Measure::Reverse] {
             header.push(self.roles.name(measure.into()));
             rows.iter_mut().zip(self.values(measure)).for_each(|(row, &x)| row.push(number(x)));
-            if let Ok(band) = self.intervals(measure, 0.95) {
+            if let Ok(band) = self.interval(measure, 0.95) {
                 header.push("95% interval".into());
                 rows.iter_mut().zip(band).for_each(|(row, ends)| row.push(format!("{ends:.4}")));
             }

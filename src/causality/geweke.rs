@@ -29,7 +29,7 @@ use crate::{Result, Variable, Warning};
 ///
 /// ```
 /// use lagwise::causality::{Geweke, Hosoya, Measure};
-/// use lagwise::nalgebra::{DMatrix, dmatrix};
+/// use lagwise::nalgebra::{self, DMatrix, dmatrix};
 /// use lagwise::var::VarProcess;
 ///
 /// // y2 drives y1, but only by way of y3.

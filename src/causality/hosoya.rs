@@ -64,7 +64,7 @@ impl fmt::Display for ThirdSeries {
 ///
 /// ```
 /// use lagwise::causality::{Hosoya, Measure};
-/// use lagwise::nalgebra::{DMatrix, dmatrix};
+/// use lagwise::nalgebra::{self, DMatrix, dmatrix};
 /// use lagwise::var::{Var, VarProcess};
 ///
 /// let process = VarProcess::new(vec![dmatrix![0.0, 0.8; 0.0, 0.0]], DMatrix::identity(2, 2))?;

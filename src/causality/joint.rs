@@ -16,7 +16,7 @@ use crate::{Error, Result, TestResult};
 ///
 /// ```
 /// use lagwise::causality::{Band, Hosoya, Measure};
-/// use lagwise::nalgebra::{DMatrix, dmatrix};
+/// use lagwise::nalgebra::{self, DMatrix, dmatrix};
 /// use lagwise::var::{Var, VarProcess};
 ///
 /// let process = VarProcess::new(vec![dmatrix![0.8, 0.0; 0.4, 0.2]], DMatrix::identity(2, 2))?;

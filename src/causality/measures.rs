@@ -80,7 +80,7 @@ impl HosoyaMeasures {
     ///
     /// ```
     /// use lagwise::causality::{Band, Hosoya, Measure};
-    /// use lagwise::nalgebra::{DMatrix, dmatrix};
+    /// use lagwise::nalgebra::{self, DMatrix, dmatrix};
     /// use lagwise::var::VarProcess;
     ///
     /// // y2 is 0.8 times the last y1 plus noise, so y1 accounts for 0.64 of its variance of 1.64.

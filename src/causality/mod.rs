@@ -22,7 +22,7 @@
 //!
 //! ```
 //! use lagwise::causality::{Band, Hosoya, Measure};
-//! use lagwise::nalgebra::{DMatrix, dmatrix};
+//! use lagwise::nalgebra::{self, DMatrix, dmatrix};
 //! use lagwise::var::{Var, VarProcess};
 //!
 //! let economy = VarProcess::new(vec![dmatrix![0.3, 0.4; 0.0, 0.7]], DMatrix::identity(2, 2))?;
@@ -48,7 +48,7 @@
 //!
 //! ```
 //! use lagwise::causality::{Hosoya, Measure, ThirdSeries};
-//! use lagwise::nalgebra::{DMatrix, dmatrix};
+//! use lagwise::nalgebra::{self, DMatrix, dmatrix};
 //! use lagwise::var::VarProcess;
 //!
 //! let ar = dmatrix![0.3, 0.0, 0.6; 0.0, 0.2, 0.7; 0.0, 0.0, 0.5];

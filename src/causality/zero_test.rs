@@ -50,7 +50,7 @@ impl HosoyaMeasures {
     ///
     /// ```
     /// use lagwise::causality::{Hosoya, Measure};
-    /// use lagwise::nalgebra::{DMatrix, dmatrix};
+    /// use lagwise::nalgebra::{self, DMatrix, dmatrix};
     /// use lagwise::var::{Var, VarProcess};
     ///
     /// // y2 drives y1, but only by way of y3.

@@ -16,7 +16,7 @@ const MAX_POINTS: usize = 65_537;
 ///
 /// ```
 /// use lagwise::factorization::{Factorization, SpectralDensity};
-/// use lagwise::nalgebra::dmatrix;
+/// use lagwise::nalgebra::{self, dmatrix};
 ///
 /// // (1 + 4z)/(1 − 0.5z) is not invertible. Its spectrum is (17 + 8 cos λ)/(1.25 − cos λ)/2π.
 /// let density = SpectralDensity::rational(vec![dmatrix![17.0], dmatrix![4.0]], &[1.25, -0.5])?;

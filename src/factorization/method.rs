@@ -63,7 +63,7 @@ impl fmt::Display for Method {
 ///
 /// ```
 /// use lagwise::factorization::{Factorization, Method, SpectralDensity};
-/// use lagwise::nalgebra::dmatrix;
+/// use lagwise::nalgebra::{self, dmatrix};
 ///
 /// let density = SpectralDensity::moving_average(vec![
 ///     dmatrix![2.0, 0.5; 0.5, 1.5],

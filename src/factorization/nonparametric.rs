@@ -20,7 +20,7 @@ use crate::stored::Version;
 ///
 /// ```
 /// use lagwise::factorization::NonparametricFactor;
-/// use lagwise::nalgebra::dmatrix;
+/// use lagwise::nalgebra::{self, dmatrix};
 /// use lagwise::varma::VarmaProcess;
 ///
 /// // εₜ + 2εₜ₋₁ has the same spectrum as ηₜ + 0.5ηₜ₋₁ with variance 4.

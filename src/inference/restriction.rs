@@ -1,13 +1,30 @@
+use std::fmt;
+
 use nalgebra::DMatrix;
 
+use super::summary::text;
 use super::{Estimates, NullDistribution, Tail, TestResult};
 use crate::numeric::{check, cholesky::Cholesky};
+use crate::stored::Version;
 use crate::{Error, Result};
 
 /// A linear hypothesis on named estimates: Σ weight · estimate = value. See [`Estimates::test`].
-#[derive(Debug, Clone, Default, PartialEq)]
+///
+/// ```
+/// use lagwise::Restriction;
+///
+/// let constant_returns = Restriction::new("labour").plus(1.0, "capital").equals(1.0);
+/// assert_eq!(constant_returns.to_string(), "labour + capital = 1");
+/// ```
+#[derive(Debug, Clone, PartialEq)]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(deny_unknown_fields)
+)]
 #[must_use]
 pub struct Restriction {
+    version: Version,
     terms: Vec<(String, f64)>,
     value: f64,
 }
@@ -15,7 +32,7 @@ pub struct Restriction {
 impl Restriction {
     /// The hypothesis that the estimate called `name` is zero, which the other methods extend.
     pub fn new(name: impl Into<String>) -> Self {
-        Self::default().plus(1.0, name)
+        Self { version: Version, terms: vec![(name.into(), 1.0)], value: 0.0 }
     }
 
     /// Adds `weight` times the estimate called `name` to the left side.
@@ -29,13 +46,15 @@ impl Restriction {
         self.value = value;
         self
     }
+}
 
-    fn describe(&self) -> String {
+impl fmt::Display for Restriction {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let term = |(name, weight): &(String, f64)| {
             if *weight == 1.0 { name.clone() } else { format!("{weight} × {name}") }
         };
         let terms: Vec<String> = self.terms.iter().map(term).collect();
-        format!("{} = {}", terms.join(" + "), self.value)
+        write!(f, "{} = {}", text(terms.join(" + ")), self.value)
     }
 }
 
@@ -88,7 +107,7 @@ impl Estimates {
             Some(denominator) => (wald / df, NullDistribution::F { numerator: df, denominator }),
             None => (wald, NullDistribution::ChiSquared { df }),
         };
-        let null: Vec<String> = restrictions.iter().map(Restriction::describe).collect();
+        let null: Vec<String> = restrictions.iter().map(Restriction::to_string).collect();
         TestResult::new("Wald test", null.join(", "), statistic, distribution, Tail::Upper)
     }
 }

@@ -26,7 +26,7 @@ const MAX_CONSTANT_SERIES: usize = 50;
 /// ```
 /// use lagwise::garch::GarchProcess;
 /// use lagwise::multivariate_garch::{Dcc, DccProcess};
-/// use lagwise::nalgebra::dmatrix;
+/// use lagwise::nalgebra::{self, dmatrix};
 ///
 /// let margins = vec![GarchProcess::new(0.05, &[0.1], &[0.85])?; 2];
 /// let truth = DccProcess::new(margins, 0.05, 0.9)?.with_target(dmatrix![1.0, 0.5; 0.5, 1.0])?;
@@ -145,7 +145,7 @@ impl Dcc {
 /// ```
 /// use lagwise::garch::GarchProcess;
 /// use lagwise::multivariate_garch::{Ccc, DccProcess};
-/// use lagwise::nalgebra::dmatrix;
+/// use lagwise::nalgebra::{self, dmatrix};
 ///
 /// let margins = vec![GarchProcess::new(0.05, &[0.1], &[0.85])?; 2];
 /// let truth = DccProcess::constant(margins, dmatrix![1.0, 0.5; 0.5, 1.0])?;

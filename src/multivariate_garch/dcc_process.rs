@@ -24,7 +24,7 @@ pub(super) const MAX_SERIES: usize = 100;
 /// ```
 /// use lagwise::garch::GarchProcess;
 /// use lagwise::multivariate_garch::DccProcess;
-/// use lagwise::nalgebra::dmatrix;
+/// use lagwise::nalgebra::{self, dmatrix};
 ///
 /// let margins = vec![GarchProcess::new(0.05, &[0.1], &[0.85])?; 2];
 /// let process = DccProcess::new(margins, 0.05, 0.9)?.with_target(dmatrix![1.0, 0.5; 0.5, 1.0])?;

@@ -20,7 +20,7 @@
 //!
 //! ```
 //! use lagwise::multivariate_garch::{Ccc, Dcc, VechProcess};
-//! use lagwise::nalgebra::{DMatrix, dmatrix};
+//! use lagwise::nalgebra::{self, DMatrix, dmatrix};
 //!
 //! let unit = DMatrix::identity(2, 2);
 //! let truth = VechProcess::bekk(dmatrix![0.03, 0.015; 0.015, 0.03], &unit * 0.25, &unit * 0.95)?;

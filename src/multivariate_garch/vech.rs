@@ -32,7 +32,7 @@ enum Matrices {
 ///
 /// ```
 /// use lagwise::multivariate_garch::{Bekk, VechProcess};
-/// use lagwise::nalgebra::dmatrix;
+/// use lagwise::nalgebra::{self, dmatrix};
 ///
 /// let intercept = dmatrix![0.05, 0.02; 0.02, 0.05];
 /// let truth = VechProcess::bekk(intercept, dmatrix![0.3, 0.15; 0.0, 0.3], dmatrix![0.9, 0.0; 0.0, 0.93])?;
@@ -94,7 +94,7 @@ impl Bekk {
 ///
 /// ```
 /// use lagwise::multivariate_garch::{Vech, VechProcess};
-/// use lagwise::nalgebra::dmatrix;
+/// use lagwise::nalgebra::{self, dmatrix};
 ///
 /// let (a, b) = (dmatrix![0.1, 0.06; 0.06, 0.12], dmatrix![0.85, 0.78; 0.78, 0.8]);
 /// let truth = VechProcess::diagonal(dmatrix![0.05, 0.03; 0.03, 0.08], a, b)?;

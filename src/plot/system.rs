@@ -55,7 +55,7 @@ pub fn causality(measures: &HosoyaMeasures) -> Figure {
                 Panel::new(CYCLES, "one-way measure").titled(format!("from {from} to {to}"));
             if curves.std_errors(measure).is_some() {
                 panel = panel.with(
-                    band(cycles.clone(), &curves.intervals(measure, 0.95)?),
+                    band(cycles.clone(), &curves.interval(measure, 0.95)?),
                     Ink::Main,
                     "95% interval",
                 );

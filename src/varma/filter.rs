@@ -15,7 +15,7 @@ use crate::{Result, Variables};
 /// dereferences to a filter.
 ///
 /// ```
-/// use lagwise::nalgebra::dmatrix;
+/// use lagwise::nalgebra::{self, dmatrix};
 /// use lagwise::varma::VarmaProcess;
 ///
 /// let process = VarmaProcess::new(vec![dmatrix![0.5]], vec![dmatrix![0.25]], dmatrix![1.0])?;

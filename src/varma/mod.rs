@@ -15,7 +15,7 @@
 //!
 //! ```
 //! use lagwise::Criterion;
-//! use lagwise::nalgebra::{DMatrix, dmatrix};
+//! use lagwise::nalgebra::{self, DMatrix, dmatrix};
 //! use lagwise::varma::{Varma, VarmaProcess};
 //!
 //! let (ar, ma) = (dmatrix![0.6, 0.2; 0.0, 0.5], dmatrix![0.6, 0.0; 0.3, 0.5]);

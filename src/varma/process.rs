@@ -19,7 +19,7 @@ use crate::{Error, Result, Variables};
 /// With K variables, Kp and Kq are at most 1,000.
 ///
 /// ```
-/// use lagwise::nalgebra::dmatrix;
+/// use lagwise::nalgebra::{self, dmatrix};
 /// use lagwise::varma::VarmaProcess;
 ///
 /// let ma = dmatrix![0.0, 2.0; 0.0, 3.0];

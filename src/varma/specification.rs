@@ -34,7 +34,7 @@ const MAX_COEFFICIENTS: usize = 2_000;
 /// With K variables and P ≤ 2,000 coefficients, a step takes O(nKP²) time and O(nP/K + P²) memory.
 ///
 /// ```
-/// use lagwise::nalgebra::{DMatrix, dmatrix};
+/// use lagwise::nalgebra::{self, DMatrix, dmatrix};
 /// use lagwise::varma::{Varma, VarmaProcess};
 ///
 /// // Two series with a common trend: y1 corrects 40% of its gap to y2 each period.

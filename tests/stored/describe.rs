@@ -1,7 +1,7 @@
 use lagwise::describe::{ArchLm, BoxPierce, JarqueBera, LjungBox};
 use lagwise::regression::{Covariance, Ols};
 use lagwise::spectrum::{ArSpectrum, Bandwidth, Kernel, LongRunVariance, SmoothedPeriodogram};
-use lagwise::{Bootstrap, Variables};
+use lagwise::{Bootstrap, Restriction, Variables};
 
 use crate::{loads, refuses};
 
@@ -13,6 +13,7 @@ fn specifications() {
     loads(&ArchLm::new().lags(4), r#"{"version":1,"lags":4,"demean":true}"#);
     loads(&SmoothedPeriodogram::new().half_width(3), r#"{"version":1,"half_width":3}"#);
     loads(&ArSpectrum::new().lags(2), r#"{"version":1,"lags":{"fixed":2}}"#);
+    loads(&Restriction::new("x").equals(2.0), r#"{"version":1,"terms":[["x",1.0]],"value":2.0}"#);
     loads(&Bootstrap::new(99, 7), r#"{"version":1,"replications":99,"seed":7}"#);
     loads(
         &LongRunVariance::new().kernel(Kernel::QuadraticSpectral).bandwidth(Bandwidth::Fixed(4.5)),
@@ -40,4 +41,15 @@ fn loading_checks_as_the_constructor_does() {
 fn results_serialize() {
     let fit = serde_json::to_value(Ols::new().fit(&[1.0, 2.0, 6.0]).unwrap()).unwrap();
     assert_eq!(fit["estimates"]["entries"][0]["name"], "intercept");
+}
+
+#[cfg(feature = "csv")]
+#[test]
+fn a_table_reader() {
+    use lagwise::csv::{DecimalMark, Reader};
+
+    loads(
+        &Reader::new().decimal_mark(DecimalMark::Comma),
+        r#"{"version":1,"encoding":null,"separator":null,"decimal_mark":"comma","date_order":null}"#,
+    );
 }

@@ -30,11 +30,11 @@ fn everything(model: CausalModel<'_>, third: ThirdSeries) -> lagwise::Result<Vec
     Ok(vec![
         joint.estimates()[1].interval(0.9)?.upper,
         joint.equality_test()?.p_value(),
-        curves.intervals(Measure::Reverse, 0.9)?[1].upper,
+        curves.interval(Measure::Reverse, 0.9)?[1].upper,
         link.zero_test(Measure::Association)?.statistic(),
         link.zero_test(Measure::Reverse)?.p_value(),
         link.zero_test(Measure::OneWay.at(1.0))?.statistic(),
-        draws.intervals(0.9)?[0].upper,
+        draws.interval(0.9)?[0].upper,
         geweke.value(Measure::Association),
         geweke.at(Measure::Association, 1.0)?,
         geweke.coherence(1.0)?,
