@@ -69,14 +69,14 @@ impl Bootstrap {
         Ok(self.progress.map(self.replications, |i| replicate(&mut Random::stream(self.seed, i))))
     }
 
-    /// Runs `replicate` once for each batch of `size` replications, on that batch's stream.
+    /// Runs `replicate` once for each batch of `size` replications, with its index and its stream.
     pub(crate) fn run_batches<T: Send>(
         &self,
         size: usize,
-        replicate: impl Fn(&mut Random) -> T + Sync,
+        replicate: impl Fn(usize, &mut Random) -> T + Sync,
     ) -> Result<Vec<T>> {
         self.check()?;
-        let job = |batch, _| replicate(&mut Random::stream(self.seed, batch));
+        let job = |batch, _| replicate(batch, &mut Random::stream(self.seed, batch));
         Ok(self.progress.map_batches(self.replications, size, job))
     }
 }

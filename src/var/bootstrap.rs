@@ -68,21 +68,21 @@ impl VarModel<'_> {
         statistic: impl Fn(&VarProcess) -> Result<T> + Sync,
     ) -> Result<Vec<T>> {
         let names = self.process().names();
-        let batches = self.bootstrap_batches(bootstrap, |batch| {
+        let batches = self.bootstrap_batches(bootstrap, |_, batch| {
             (0..LANES).map(|lane| statistic(&batch.process(lane, names))).collect::<Vec<_>>()
         })?;
         batches.into_iter().flatten().take(bootstrap.replications()).collect()
     }
 
-    /// A statistic of each batch. The last may have more replications than were asked for.
+    /// A statistic of each batch, given its index. The last may have more replications than were asked for.
     pub(super) fn bootstrap_batches<T: Send>(
         &self,
         bootstrap: &Bootstrap,
-        statistic: impl Fn(&Batch) -> T + Sync,
+        statistic: impl Fn(usize, &Batch) -> T + Sync,
     ) -> Result<Vec<T>> {
         let sampler = Sampler::new(self.process(), self.estimator("a bootstrap")?)?;
-        let batches =
-            bootstrap.run_batches(LANES, |random| Ok(statistic(&sampler.draw(random)?)))?;
+        let batches = bootstrap
+            .run_batches(LANES, |index, random| Ok(statistic(index, &sampler.draw(random)?)))?;
         batches.into_iter().collect()
     }
 }

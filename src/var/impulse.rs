@@ -1,4 +1,5 @@
 use std::fmt;
+use std::sync::{Mutex, PoisonError};
 
 use nalgebra::DMatrix;
 
@@ -6,7 +7,8 @@ use super::bootstrap::{Batch, propagate};
 use super::process::check_overflow;
 use super::responses::Draws;
 use super::{Responses, VarModel, VarProcess, delta};
-use crate::numeric::{check, lanes::Lanes};
+use crate::numeric::check;
+use crate::numeric::lanes::{LANES, Lanes};
 use crate::stored::Version;
 use crate::{Bootstrap, Result};
 
@@ -197,10 +199,7 @@ impl ImpulseResponse {
                 std_errors = Some(delta::std_errors(process, estimation, self.shock, &point)?);
             }
             Bands::Bootstrap(bootstrap) => {
-                let k = process.dimension();
-                let batches =
-                    model.bootstrap_batches(bootstrap, |batch| self.of_batch(batch, k))?;
-                let replications = Draws::new(batches, bootstrap.replications(), k);
+                let replications = self.resample(model, bootstrap)?;
                 std_errors = Some(replications.std_devs());
                 draws = Some(replications);
             }
@@ -228,20 +227,35 @@ impl ImpulseResponse {
         }
     }
 
-    /// The responses in each lane: by shock, then by step, then by variable.
-    fn of_batch(&self, batch: &Batch, k: usize) -> Vec<Lanes> {
+    fn resample(&self, model: VarModel<'_>, bootstrap: &Bootstrap) -> Result<Draws> {
+        let (k, steps) = (model.process().dimension(), self.horizon + 1);
+        // One allocation for all: threads that each grow a heap take turns in the kernel. A lock
+        // hands a batch its part, and is never contended.
+        let size = steps * k * k;
+        let mut values = vec![[0.0; LANES]; size * bootstrap.replications().div_ceil(LANES)];
+        let parts: Vec<Mutex<_>> = values.chunks_exact_mut(size).map(Mutex::new).collect();
+        model.bootstrap_batches(bootstrap, |index, batch| {
+            self.of_batch(
+                batch,
+                k,
+                &mut parts[index].lock().unwrap_or_else(PoisonError::into_inner),
+            );
+        })?;
+        Ok(Draws { values, replications: bootstrap.replications(), dimension: k, steps })
+    }
+
+    /// Writes the responses in each lane: by shock, then by step, then by variable.
+    fn of_batch(&self, batch: &Batch, k: usize, responses: &mut [[f64; LANES]]) {
         let (before, len) = (batch.ar.len() / k, (self.horizon + 1) * k);
         let mut path = vec![Lanes::ZERO; before + len];
-        let mut responses = Vec::with_capacity(len * k);
-        for j in 0..k {
+        for (j, responses) in responses.chunks_exact_mut(len).enumerate() {
             path[before..].fill(Lanes::ZERO);
             (0..k).for_each(|i| path[before + i] = self.shock.impact(&batch.root, k, i, j));
             propagate(&batch.ar, k, &mut path);
             if self.cumulative {
                 (before + k..path.len()).for_each(|at| path[at] = path[at] + path[at - k]);
             }
-            responses.extend_from_slice(&path[before..]);
+            responses.iter_mut().zip(&path[before..]).for_each(|(to, value)| *to = value.0);
         }
-        responses
     }
 }

@@ -6,7 +6,7 @@ use nalgebra::DMatrix;
 use super::{Bands, Shock};
 use crate::inference::distribution;
 use crate::inference::summary::{Summary, number};
-use crate::numeric::lanes::{LANES, Lanes};
+use crate::numeric::lanes::LANES;
 use crate::numeric::{check, parallel, vector};
 use crate::{Error, Interval, Result, Variable};
 
@@ -191,25 +191,19 @@ impl fmt::Display for Responses {
 /// The responses of all bootstrap replications.
 #[derive(Clone, PartialEq)]
 pub(super) struct Draws {
-    /// Each by shock, then by step, then by variable.
-    batches: Vec<Vec<Lanes>>,
-    replications: usize,
-    dimension: usize,
+    /// By batch, then by shock, then by step, then by variable.
+    pub(super) values: Vec<[f64; LANES]>,
+    pub(super) replications: usize,
+    pub(super) dimension: usize,
+    pub(super) steps: usize,
 }
 
 impl Draws {
-    pub(super) fn new(batches: Vec<Vec<Lanes>>, replications: usize, dimension: usize) -> Self {
-        Self { batches, replications, dimension }
-    }
-
-    fn steps(&self) -> usize {
-        self.batches[0].len() / self.dimension.pow(2)
-    }
-
     /// The draws of one response.
     fn of(&self, step: usize, response: usize, shock: usize) -> Vec<f64> {
-        let position = (shock * self.steps() + step) * self.dimension + response;
-        let lanes: Vec<[f64; LANES]> = self.batches.iter().map(|batch| batch[position].0).collect();
+        let position = (shock * self.steps + step) * self.dimension + response;
+        let batches = self.values.chunks_exact(self.steps * self.dimension.pow(2));
+        let lanes: Vec<[f64; LANES]> = batches.map(|batch| batch[position]).collect();
         let mut draws = lanes.into_flattened();
         draws.truncate(self.replications);
         draws
@@ -222,7 +216,7 @@ impl Draws {
             (squares / (self.replications - 1) as f64).sqrt()
         };
         let k = self.dimension;
-        parallel::map(self.steps(), |h| DMatrix::from_fn(k, k, |i, j| std_dev(&self.of(h, i, j))))
+        parallel::map(self.steps, |h| DMatrix::from_fn(k, k, |i, j| std_dev(&self.of(h, i, j))))
     }
 
     /// The order statistics at (B + 1)(1 ∓ level)/2, interpolated (Davison and Hinkley 1997).
