@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 
 use lagwise::describe::{self, LjungBox};
 use lagwise::regression::{Covariance, Ols};
-use lagwise::spectrum::{LongRunVariance, SmoothedPeriodogram};
+use lagwise::spectrum::{ArSpectrum, SmoothedPeriodogram};
 use lagwise::unit_root::{Adf, DfGls, Kpss, PhillipsPerron, ZivotAndrews};
 use lagwise::{TestResult, Trend, plot};
 
@@ -34,9 +34,9 @@ pub fn data(section: &mut Section, input: &Input, complete: &Series) -> Result<(
 
 /// A trend, if the changes have a mean that is clearly not zero.
 pub fn deterministic_terms(series: &Series) -> lagwise::Result<Trend> {
-    let drift = Ols::new()
-        .covariance(Covariance::Hac(LongRunVariance::new()))
-        .fit(&series.changes()?.values)?;
+    // Enough lags for a monthly season to cancel, which would otherwise pass for noise.
+    let (changes, lags) = (series.changes()?.values, (series.values.len() / 8).min(24));
+    let drift = Ols::new().covariance(Covariance::newey_west(lags)).fit(&changes)?;
     Ok(if drift.estimates()[0].p_value().is_some_and(|p| p < 0.1) {
         Trend::Linear
     } else {
@@ -98,7 +98,7 @@ pub fn dependence(section: &mut Section, series: &Series, period: usize) -> Resu
     let shape = if test.rejects(0.05) {
         format!(
             "is autocorrelated, most of all in cycles of about {:.1} periods",
-            TAU / spectrum.peak_frequency()
+            TAU / ArSpectrum::new().estimate(y)?.peak_frequency()
         )
     } else {
         "cannot be told from white noise".into()
