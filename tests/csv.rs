@@ -125,6 +125,7 @@ fn missing_values_keep_their_place() {
         }
     }
     assert!(parse("sales\n1.5\n\"\"\n2.5\n").column(0).unwrap()[1].is_nan());
+    assert_eq!(parse("Title\n\"\"\nsales\n1.5\n2.5\n").column("sales").unwrap(), [1.5, 2.5]);
 }
 
 #[test]
@@ -218,7 +219,7 @@ fn rows_are_put_in_time_order_and_gaps_become_missing() {
 #[test]
 fn faults_name_their_place() {
     let sales = || Some("sales".to_owned());
-    for bad in ["approx 12.5", "Infinity", "#DIV/0!"] {
+    for bad in ["approx 12.5", "inf", "#DIV/0!"] {
         for (value, row) in [("1234.5", 2), ("987", 4), ("1402.75", 5)] {
             let single: String = undated(CLEAN)
                 .lines()

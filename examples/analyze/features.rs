@@ -103,10 +103,10 @@ pub fn calendar(section: &mut Section, series: &Series, in_logs: bool) -> Result
         !in_logs && extreme(f64::min) > 0.0 && extreme(f64::max) > 2.0 * extreme(f64::min);
     let transform = if proportional { Transform::Log } else { Transform::Additive };
     let fit = CalendarAdjustment::new(start).transform(transform).fit(&series.values)?;
-    let test = fit.joint_test();
+    let test = fit.trading_day_test().unwrap_or(fit.joint_test());
     let finding = if test.rejects(0.05) { "depends" } else { "shows no clear dependence" };
     section.say(format!(
-        "The series {finding} on the weekdays and the length of each month (p-value {}).",
+        "The series {finding} on which weekdays fall in each month (p-value {}).",
         p_value(test.p_value())
     ));
     section.show(&fit);

@@ -97,7 +97,7 @@ pub(super) fn split(text: &str, given: Option<Separator>) -> Result<(Vec<Row>, O
         None => detect(text)?,
         given => given,
     };
-    let (mut rows, mut line, mut counted) = (Vec::new(), 1, 0);
+    let (mut rows, mut line, mut counted, mut started) = (Vec::new(), 1, 0, false);
     for record in reader(text, separator).into_records() {
         let cells = record.map_err(|error| fault(Some(line), None, error.to_string()))?;
         // A record's position lies before the blank lines that precede it.
@@ -109,6 +109,11 @@ pub(super) fn split(text: &str, given: Option<Separator>) -> Result<(Vec<Row>, O
         // This is how a file with one column writes a missing value without leaving a blank line.
         if text[start..].starts_with("\"\"") && kinds == [Kind::Empty] {
             kinds[0] = Kind::Missing;
+        }
+        // But above the header it is an empty row.
+        started |= kinds.contains(&Kind::Number);
+        if !started && kinds == [Kind::Text] {
+            while rows.pop_if(|row: &mut Row| row.text().is_empty()).is_some() {}
         }
         if kinds.iter().any(|&kind| kind != Kind::Empty) {
             rows.push(Row { line, cells, kinds });

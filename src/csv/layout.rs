@@ -94,7 +94,7 @@ fn is_spoiled_number(cell: &str) -> bool {
         && number::is_number(core)
         && cell.split_whitespace().count() <= 2;
     decimal
-        || cell.parse::<f64>().is_ok_and(f64::is_infinite) && cell.len() > 3
+        || cell.parse::<f64>().is_ok_and(f64::is_infinite)
         || cell.starts_with('#') && cell.ends_with(['!', '?'])
 }
 
