@@ -89,9 +89,8 @@ pub enum Switch {
 /// A regime can always raise the likelihood by closing in on a few observations, without bound if
 /// the variance switches. So the fit is the best *regular* maximum: each regime holds more than 5
 /// observations, and the smallest variance is above 1% of the largest. An irregular maximum is
-/// returned, with a warning, only if there is no other, or if the variance is common and its
-/// log-likelihood is higher by 20. A warning also tells of a higher maximum that was passed over:
-/// for a regime that really is that quiet, lower [`min_variance_ratio`](Self::min_variance_ratio).
+/// returned, with a warning, only if there is no other, or if the evidence for it is overwhelming:
+/// a log-likelihood higher by 20, with no variance tending to zero.
 ///
 /// # Order of the regimes
 /// By increasing variance if that switches. Otherwise by increasing intercept or mean, or failing

@@ -23,8 +23,7 @@ const SLACK: f64 = 3.0;
 const FINALISTS: [usize; 2] = [8, 2];
 /// A regular regime holds more observations than this.
 pub(super) const FEWEST_OBSERVATIONS: f64 = 5.0;
-/// The lead in log-likelihood that an irregular maximum needs over a regular one, where the
-/// variance is common and the likelihood therefore bounded.
+/// The lead in log-likelihood that an irregular maximum needs over a regular one.
 const OVERWHELMING: f64 = 20.0;
 /// Above this many filtered probabilities, threads would multiply a large need for memory.
 const MOST_STORED_IN_PARALLEL: usize = 1 << 20;
@@ -301,8 +300,7 @@ fn choose(design: &Design, rules: Rules, maxima: &[Candidate]) -> Option<Outcome
     let beats = |other: &Candidate, lead: f64| {
         other.log_likelihood > regular.log_likelihood + lead && !other.is_spike(design, rules)
     };
-    let is_bounded = !design.layout.variance.switches;
-    if let Some(irregular) = irregular.filter(|other| is_bounded && beats(other, OVERWHELMING)) {
+    if let Some(irregular) = irregular.filter(|other| beats(other, OVERWHELMING)) {
         return Some(Outcome { best: irregular.clone(), passed_over: None });
     }
     let passed_over =
