@@ -109,7 +109,7 @@ fn short_memory() -> Vec<Experiment> {
     .test("V/S", ALTERNATIVE)
     .test("Lobato-Robinson", ALTERNATIVE)
     .test("Lobato-Robinson, automatic bandwidth", ALTERNATIVE)
-    .distorted("the bandwidth leaves a bias that does not die out (Lobato and Savin 1998)");
+    .distorted("The bandwidth leaves a bias that does not die out (Lobato and Savin 1998).");
     let moving_average = Experiment::new("MA(1), θ = 0.5", [512, 4096], 2000, |draw| {
         Ok(vec![Tanaka::new(0, 1).test(&simulate(draw, &[], &[0.5])?)?.rejects(0.05)])
     })
@@ -150,7 +150,7 @@ fn changes() -> Vec<Experiment> {
     .test("Change in memory at an unknown date, Whittle", ALTERNATIVE)
     .test("Change in memory at an unknown date, CSS", ALTERNATIVE)
     .test("Change in memory at an unknown date, CSS, extreme value", ALTERNATIVE)
-    .distorted("the Darling-Erdős limit is approached at the rate of ln ln n");
+    .distorted("The Darling-Erdős limit is approached at the rate of ln ln n.");
     vec![known, unknown]
 }
 

@@ -72,6 +72,7 @@ fn main() -> ExitCode {
     }
     bar.finish_and_clear();
     print!("{}", report.text);
+    report.exceptions.dedup();
     if !report.exceptions.is_empty() {
         println!("### Exceptions\n\n{}", report.exceptions.join("\n"));
     }

@@ -65,6 +65,8 @@ pub(super) fn parse(cell: &str, reading: Reading) -> Option<Stamp> {
                 .ok()
                 .map(whole_day)
         }
+        // Nobody writes a quarter with a leading zero.
+        Reading::Quarter if folded.matches(|c: char| c.is_ascii_digit()).count() != 5 => None,
         _ => {
             let (text, seconds) = split_time(&folded)?;
             let (date, short_year) =
