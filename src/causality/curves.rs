@@ -11,8 +11,8 @@ use super::{HosoyaMeasures, Measure};
 use crate::factorization::batch::WIDTH;
 use crate::inference::distribution::normal_critical;
 use crate::inference::summary::{Summary, number};
-use crate::numeric::check;
 use crate::numeric::simd::{mul_add, vectorized};
+use crate::numeric::{check, least_squares::column};
 use crate::{Interval, Result};
 
 /// Hosoya's measures as functions of the frequency, from [`HosoyaMeasures::by_frequency`].
@@ -53,6 +53,7 @@ impl HosoyaMeasures {
         let empty = || [(); 4].map(|()| Vec::with_capacity(frequencies.len()));
         let (mut values, mut std_errors) = (empty(), self.inference.as_ref().map(|_| empty()));
         let (pair, reciprocal) = (&self.pair, &self.parts[2]);
+        let loadings = self.inference.as_ref().map(|inference| nonzero(&inference.loadings));
         for batch in frequencies.chunks(WIDTH) {
             let response = pair.filter.respond(batch);
             for (curve, direction) in values.iter_mut().zip(&pair.directions) {
@@ -60,11 +61,10 @@ impl HosoyaMeasures {
                 check_defined(batch, &found, &pivot)?;
                 curve.extend_from_slice(&found[..batch.len()]);
             }
-            if let (Some(inference), Some(curves)) = (&self.inference, &mut std_errors) {
+            if let (Some(loadings), Some(curves)) = (&loadings, &mut std_errors) {
                 let slopes = Slopes::new(&pair.filter, &response);
-                let [one_way, reverse] =
-                    pair.directions.each_ref().map(|d| slopes.of_measure(d) * &inference.loadings);
-                let found = lengths(&one_way, &reverse, &reciprocal.loadings);
+                let [one_way, reverse] = pair.directions.each_ref().map(|d| slopes.of_measure(d));
+                let found = lengths(&one_way, &reverse, loadings, &reciprocal.loadings);
                 for (curve, found) in curves.iter_mut().zip(found) {
                     check::computed("the standard error of the measure", &found)?;
                     curve.extend_from_slice(&found[..batch.len()]);
@@ -79,13 +79,46 @@ impl HosoyaMeasures {
     }
 }
 
+/// The loading of one element of the filter on one source of error.
+struct Loading {
+    element: usize,
+    weight: f64,
+}
+
+/// For each source, its loadings that are not zero. Most are, since the covariance's root is triangular.
+fn nonzero(loadings: &DMatrix<f64>) -> Vec<Vec<Loading>> {
+    let of_source = |source| {
+        let all = column(loadings, source).iter().enumerate();
+        all.filter(|&(_, &weight)| weight != 0.0)
+            .map(|(element, &weight)| Loading { element, weight })
+            .collect()
+    };
+    (0..loadings.ncols()).map(of_source).collect()
+}
+
 vectorized! {
-    /// The length at each frequency of the three parts' loadings, and of their sum.
-    fn lengths(one_way: &DMatrix<f64>, reverse: &DMatrix<f64>, reciprocal: &[f64]) -> [[f64; WIDTH]; 4] {
+    /// The length at each frequency of the three parts' loadings, and of their sum. The two one-way
+    /// measures come as their slopes.
+    fn lengths(
+        one_way: &DMatrix<f64>,
+        reverse: &DMatrix<f64>,
+        loadings: &[Vec<Loading>],
+        reciprocal: &[f64],
+    ) -> [[f64; WIDTH]; 4] {
         let mut squares = [[0.0; WIDTH]; 4];
-        let (one_way, reverse) = (one_way.as_slice(), reverse.as_slice());
-        let sources = one_way.as_chunks::<WIDTH>().0.iter().zip(reverse.as_chunks::<WIDTH>().0);
-        for ((a, b), &c) in sources.zip(reciprocal) {
+        let one_way = one_way.as_slice().as_chunks::<WIDTH>().0;
+        let reverse = reverse.as_slice().as_chunks::<WIDTH>().0;
+        for (source, &c) in loadings.iter().zip(reciprocal) {
+            let (mut a, mut b) = ([0.0; WIDTH], [0.0; WIDTH]);
+            for &Loading { element, weight } in source {
+                let (forward, backward) = (&one_way[element], &reverse[element]);
+                for l in 0..WIDTH {
+                    a[l] = mul_add::<FMA>(weight, forward[l], a[l]);
+                }
+                for l in 0..WIDTH {
+                    b[l] = mul_add::<FMA>(weight, backward[l], b[l]);
+                }
+            }
             for l in 0..WIDTH {
                 let sum = a[l] + b[l] + c;
                 squares[0][l] = mul_add::<FMA>(a[l], a[l], squares[0][l]);

@@ -17,6 +17,13 @@ const MAX_BYTES: usize = 1 << 28;
 ///
 /// # Errors
 /// As [`Reader::read`].
+///
+/// ```
+/// let path = std::env::temp_dir().join("lagwise-prices.csv");
+/// std::fs::write(&path, "quarter,cpi\n2024Q1,101.2\n2024Q2,101.9\n")?;
+/// assert_eq!(lagwise::csv::read(&path)?.column("cpi")?, [101.2, 101.9]);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub fn read(path: impl AsRef<Path>) -> Result<Table> {
     Reader::new().read(path)
 }

@@ -74,12 +74,23 @@ impl fmt::Display for Note {
 ///
 /// A cell that cannot be read spoils only its own column: the error comes when that column is asked for.
 #[derive(Debug, Clone)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct Table {
     pub(super) names: Vec<String>,
+    #[cfg_attr(feature = "serde", serde(serialize_with = "readable"))]
     pub(super) columns: Vec<Result<Vec<f64>>>,
     pub(super) nobs: usize,
     pub(super) timeline: Option<Timeline>,
     pub(super) notes: Vec<Note>,
+}
+
+/// A column that could not be read is null.
+#[cfg(feature = "serde")]
+fn readable<S: serde::Serializer>(
+    columns: &[Result<Vec<f64>>],
+    serializer: S,
+) -> Result<S::Ok, S::Error> {
+    serializer.collect_seq(columns.iter().map(|column| column.as_ref().ok()))
 }
 
 impl Table {
