@@ -27,7 +27,8 @@ class Workload:
 def workload(target, checks, headline=True):
     """Registers a function from the inputs to the Python peers, under the function's name.
 
-    `checks` maps the name of an answer to its comparison. Only headline workloads enter the geometric mean.
+    `checks` maps the name of an answer to its comparison. A workload that is not a headline runs only when
+    named, and stays out of the geometric mean.
     """
 
     def register(peers):
