@@ -62,6 +62,8 @@
 mod error;
 mod inference;
 mod numeric;
+#[cfg(test)]
+mod portable;
 mod stored;
 mod timeline;
 
