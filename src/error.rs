@@ -1,5 +1,7 @@
 use std::fmt::Display;
 
+use crate::text::text;
+
 /// The result of every call that can fail.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
@@ -17,7 +19,7 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 #[non_exhaustive]
 pub enum Error {
     /// There are too few observations for the method and its options.
-    #[error("{what} has {got} observations, but at least {needed} are needed")]
+    #[error("{} has {got} observations, but at least {needed} are needed", text(what))]
     #[non_exhaustive]
     TooShort {
         /// The input that is too short.
@@ -29,7 +31,7 @@ pub enum Error {
     },
 
     /// Two sizes that must agree do not.
-    #[error("{what}: expected {expected}, got {got}")]
+    #[error("{}: expected {expected}, got {got}", text(what))]
     #[non_exhaustive]
     LengthMismatch {
         /// The size in question.
@@ -41,7 +43,7 @@ pub enum Error {
     },
 
     /// An input holds NaN or infinity where the method needs a number.
-    #[error("{what} is {value} at index {index}, but must be a finite number")]
+    #[error("{} is {value} at index {index}, but must be a finite number", text(what))]
     #[non_exhaustive]
     NonFinite {
         /// The series, column or parameter.
@@ -53,7 +55,7 @@ pub enum Error {
     },
 
     /// An argument is outside its domain, or does not go with the others.
-    #[error("{name} is {value}, but must be {expected}")]
+    #[error("{} is {}, but must be {}", text(name), text(value), text(expected))]
     #[non_exhaustive]
     InvalidArgument {
         /// The argument.
@@ -65,7 +67,7 @@ pub enum Error {
     },
 
     /// A size is beyond a documented limit. Nothing has been allocated for it.
-    #[error("{name} is {value}, but the limit is {limit}")]
+    #[error("{} is {value}, but the limit is {limit}", text(name))]
     #[non_exhaustive]
     TooLarge {
         /// The size in question.
@@ -77,7 +79,7 @@ pub enum Error {
     },
 
     /// The data leave nothing to estimate: a constant, an exact line or cycle, a perfect fit.
-    #[error("there is nothing to estimate: {reason}")]
+    #[error("there is nothing to estimate: {}", text(reason))]
     #[non_exhaustive]
     Degenerate {
         /// What is degenerate about them.
@@ -93,7 +95,7 @@ pub enum Error {
     },
 
     /// The method needs a stationary process.
-    #[error("{what} is not stationary")]
+    #[error("{} is not stationary", text(what))]
     #[non_exhaustive]
     NotStationary {
         /// The process, or the part of it at fault.
@@ -101,7 +103,7 @@ pub enum Error {
     },
 
     /// A covariance matrix or a spectrum is not positive definite.
-    #[error("{what} is not positive definite")]
+    #[error("{} is not positive definite", text(what))]
     #[non_exhaustive]
     NotPositiveDefinite {
         /// The matrix or spectrum.
@@ -119,7 +121,7 @@ pub enum Error {
     },
 
     /// A computation broke down, or its result failed its own check.
-    #[error("the computation failed: {reason}")]
+    #[error("the computation failed: {}", text(reason))]
     #[non_exhaustive]
     Numerical {
         /// What went wrong.
@@ -127,7 +129,7 @@ pub enum Error {
     },
 
     /// A file could not be read or written.
-    #[error("{path}: {reason}")]
+    #[error("{}: {}", text(path), text(reason))]
     #[non_exhaustive]
     Io {
         /// The file.
@@ -137,7 +139,7 @@ pub enum Error {
     },
 
     /// A table is malformed or ambiguous.
-    #[error("{}{reason}", place(*row, column.as_deref()))]
+    #[error("{}{}", place(*row, column.as_deref()), text(reason))]
     #[non_exhaustive]
     Table {
         /// The line of the file, from 1, where the fault has one.
@@ -171,6 +173,18 @@ impl Error {
     #[cfg(any(feature = "csv", feature = "plot"))]
     pub(crate) fn io(path: &std::path::Path, error: &std::io::Error) -> Self {
         Self::Io { path: path.display().to_string(), reason: error.to_string() }
+    }
+
+    /// Says which column an error about "the series" is about.
+    pub(crate) fn in_column(mut self, column: &str) -> Self {
+        if let Self::TooShort { what: subject, .. }
+        | Self::NonFinite { what: subject, .. }
+        | Self::InvalidArgument { name: subject, .. }
+        | Self::Degenerate { reason: subject } = &mut self
+        {
+            *subject = format!("in column {column:?}, {subject}");
+        }
+        self
     }
 
     pub(crate) fn degenerate(reason: impl Into<String>) -> Self {

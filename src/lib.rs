@@ -65,6 +65,7 @@ mod numeric;
 #[cfg(test)]
 mod portable;
 mod stored;
+mod text;
 mod timeline;
 
 pub mod arima;
@@ -79,6 +80,7 @@ pub mod factorization;
 pub mod garch;
 pub mod long_memory;
 pub mod markov;
+pub mod model;
 pub mod multivariate_garch;
 #[cfg(feature = "plot")]
 pub mod plot;

@@ -103,3 +103,83 @@ macro_rules! stored {
     };
 }
 pub(crate) use stored;
+
+/// Implements `Serialize` for a result some of whose fields are `#[serde(flatten)]`. Binary formats
+/// cannot flatten, so they get the fields in order.
+///
+/// ```text
+/// exported!(VarFit { #[serde(flatten)] model, estimates });
+/// ```
+macro_rules! exported {
+    ($type:ty { $($(#[$attribute:meta])* $field:ident),+ $(,)? }) => {
+        #[cfg(feature = "serde")]
+        impl serde::Serialize for $type {
+            fn serialize<S: serde::Serializer>(
+                &self,
+                serializer: S,
+            ) -> std::result::Result<S::Ok, S::Error> {
+                #[derive(serde::Serialize)]
+                #[allow(non_camel_case_types, reason = "each field's type takes the field's name")]
+                struct Flat<$($field),+> {
+                    $($(#[$attribute])* $field: $field),+
+                }
+
+                if serializer.is_human_readable() {
+                    serde::Serialize::serialize(&Flat { $($field: &self.$field),+ }, serializer)
+                } else {
+                    serde::Serialize::serialize(&($(&self.$field,)+), serializer)
+                }
+            }
+        }
+    };
+}
+pub(crate) use exported;
+
+/// A number that may be missing or infinite, which JSON cannot write as a number. Text formats
+/// get null for NaN, and `"inf"` or `"-inf"`.
+#[cfg(feature = "serde")]
+#[derive(Clone, Copy)]
+pub(crate) struct AnyNumber(pub(crate) f64);
+
+#[cfg(feature = "serde")]
+impl serde::Serialize for AnyNumber {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        match self.0 {
+            value if value.is_finite() || !serializer.is_human_readable() => {
+                serializer.serialize_f64(value)
+            }
+            value if value.is_nan() => serializer.serialize_none(),
+            value => serializer.collect_str(&value),
+        }
+    }
+}
+
+#[cfg(feature = "serde")]
+impl<'de> serde::Deserialize<'de> for AnyNumber {
+    fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        #[derive(serde::Deserialize)]
+        #[serde(untagged, expecting = "expected a number, null, \"inf\" or \"-inf\"")]
+        enum Written {
+            Number(f64),
+            Word(Infinity),
+        }
+
+        #[derive(serde::Deserialize)]
+        enum Infinity {
+            #[serde(rename = "inf")]
+            Positive,
+            #[serde(rename = "-inf")]
+            Negative,
+        }
+
+        if !deserializer.is_human_readable() {
+            return f64::deserialize(deserializer).map(Self);
+        }
+        Ok(Self(match Option::deserialize(deserializer)? {
+            Some(Written::Number(value)) => value,
+            Some(Written::Word(Infinity::Positive)) => f64::INFINITY,
+            Some(Written::Word(Infinity::Negative)) => f64::NEG_INFINITY,
+            None => f64::NAN,
+        }))
+    }
+}

@@ -47,7 +47,7 @@ impl Likelihood<'_> {
         self.sample.check_varies()?;
         if order.size() == 0 {
             let value = self.value(&[]);
-            return Ok(vec![Minimum { x: Vec::new(), value, converged: true, iterations: 0 }]);
+            return Ok(vec![Minimum::known(Vec::new(), value)]);
         }
         let pilot = Pilot::new(self.sample.stationary(), order);
         let zeros = vec![0.0; order.size()];

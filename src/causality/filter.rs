@@ -12,8 +12,8 @@
 
 use nalgebra::DMatrix;
 
-use crate::factorization::batch::{self, Batch, Entry, Reals};
-use crate::factorization::riccati;
+use crate::numeric::batch::{self, Batch, Entry, Reals};
+use crate::numeric::riccati;
 use crate::numeric::{check, cholesky::Cholesky};
 use crate::{Error, Result};
 

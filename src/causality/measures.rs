@@ -9,8 +9,8 @@ use super::model::Roles;
 use super::pair::{Pair, Slopes};
 use super::quantity::{Span, check_frequency};
 use super::{Measure, MeasureEstimate, Quantity, ThirdSeries};
-use crate::factorization::batch::Reals;
 use crate::inference::summary::{Summary, number, p_value};
+use crate::numeric::batch::Reals;
 use crate::numeric::{check, least_squares::column, vector};
 use crate::{Error, Result, Warning};
 

@@ -93,7 +93,6 @@ mod model;
 mod pair;
 mod quantity;
 mod sensitivity;
-mod weighted_chi_squared;
 mod zero_test;
 
 pub use bootstrap::MeasureBootstrap;

@@ -13,7 +13,7 @@ use std::sync::LazyLock;
 use nalgebra::DMatrix;
 
 use super::filter::{Filter, Response, diagonal_block, factor};
-use crate::factorization::batch::{Batch, Entry, Reals, WIDTH};
+use crate::numeric::batch::{Batch, Entry, Reals, WIDTH};
 use crate::numeric::quadrature::{Node, gauss_legendre};
 use crate::numeric::simd::{mul_add, vectorized};
 use crate::{Error, Result};

@@ -9,8 +9,9 @@ use super::filter::{check_defined, diagonal_block, factor};
 use super::measures::Inference;
 use super::pair::{Direction, Slopes};
 use super::quantity::{Span, check_frequency};
-use super::{HosoyaMeasures, Quantity, weighted_chi_squared};
-use crate::factorization::batch::{Batch, Entry, WIDTH};
+use super::{HosoyaMeasures, Quantity};
+use crate::inference::null::weighted_chi_squared;
+use crate::numeric::batch::{Batch, Entry, WIDTH};
 use crate::numeric::{check, eigen::SymmetricEigen, least_squares::column, vector};
 use crate::{Error, Result, Tail, TestResult};
 

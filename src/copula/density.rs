@@ -3,9 +3,9 @@
 
 use libm::lgamma;
 
-use super::jet::Jet;
 use super::{Family, student};
 use crate::inference::distribution::normal_quantile;
+use crate::numeric::jet::Jet;
 
 /// A family, with the degrees of freedom of Student's copula: all but the parameter that can move.
 #[derive(Debug, Clone, Copy, PartialEq)]

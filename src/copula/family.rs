@@ -3,7 +3,7 @@
 use std::f64::consts::FRAC_PI_2;
 use std::fmt;
 
-use super::jet::Jet;
+use crate::numeric::jet::Jet;
 
 /// A family of bivariate copulas (Nelsen 2006).
 ///

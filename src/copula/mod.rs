@@ -34,7 +34,6 @@ mod dynamic;
 mod dynamic_process;
 mod estimation;
 mod family;
-mod jet;
 mod margins;
 mod process;
 mod ranks;

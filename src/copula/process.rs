@@ -6,8 +6,8 @@ use nalgebra::DMatrix;
 
 use super::Family;
 use super::density::Shape;
-use super::jet::Jet;
 use crate::inference::summary::number;
+use crate::numeric::jet::Jet;
 use crate::numeric::{check, random::Random};
 use crate::stored::stored;
 use crate::{Error, Result};

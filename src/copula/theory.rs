@@ -3,9 +3,9 @@
 use std::f64::consts::{FRAC_PI_2, PI, TAU};
 
 use super::density::{Shape, clayton_excess, frank_bracket};
-use super::jet::Jet;
 use super::{Family, TailDependence};
 use crate::inference::distribution::{normal_quantile, student_quantile, student_sf};
+use crate::numeric::jet::Jet;
 use crate::numeric::quadrature::integrate;
 
 impl Shape {

@@ -1,3 +1,4 @@
+use crate::model::{Residuals, observed_residuals};
 use crate::numeric::{check, lag_regression::LagRegression, scale::Scale};
 use crate::stored::Version;
 use crate::{Error, Result, TestResult};
@@ -80,5 +81,14 @@ impl ArchLm {
         let result =
             TestResult::chi_squared("ARCH-LM test", "no volatility clustering", statistic, lags)?;
         Ok(result.with_nobs(regression.rows()).with_lags(lags))
+    }
+
+    /// Tests the standardized residuals of any fit. Periods without one are closed up, and the
+    /// result repeats the fit's warnings.
+    ///
+    /// # Errors
+    /// As [`test`](Self::test).
+    pub fn test_residuals(&self, fit: &(impl Residuals + ?Sized)) -> Result<TestResult> {
+        Ok(self.test(&observed_residuals(fit))?.with_warnings(fit.warnings().iter().cloned()))
     }
 }

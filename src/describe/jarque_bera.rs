@@ -1,4 +1,5 @@
 use super::moments;
+use crate::model::{Residuals, observed_residuals};
 use crate::numeric::check;
 use crate::stored::Version;
 use crate::{Result, TestResult};
@@ -43,5 +44,14 @@ impl JarqueBera {
         let result =
             TestResult::chi_squared("Jarque-Bera test", "normality", y.len() as f64 * shape, 2)?;
         Ok(result.with_nobs(y.len()))
+    }
+
+    /// Tests the standardized residuals of any fit. Periods without one are closed up, and the
+    /// result repeats the fit's warnings.
+    ///
+    /// # Errors
+    /// As [`test`](Self::test).
+    pub fn test_residuals(&self, fit: &(impl Residuals + ?Sized)) -> Result<TestResult> {
+        Ok(self.test(&observed_residuals(fit))?.with_warnings(fit.warnings().iter().cloned()))
     }
 }

@@ -1,4 +1,5 @@
 use super::acf;
+use crate::model::{Residuals, observed_residuals};
 use crate::stored::Version;
 use crate::{Error, Result, TestResult};
 
@@ -59,6 +60,23 @@ impl LjungBox {
         self.weighted("Ljung-Box test", y, |n, lag| n * (n + 2.0) / (n - lag))
     }
 
+    /// Tests the standardized residuals of any fit, less the degrees of freedom that it used,
+    /// unless [`fitted_df`](Self::fitted_df) sets them above 0. Periods without one are closed up, and the
+    /// result repeats the fit's warnings.
+    ///
+    /// # Errors
+    /// As [`test`](Self::test).
+    pub fn test_residuals(&self, fit: &(impl Residuals + ?Sized)) -> Result<TestResult> {
+        Ok(self
+            .after(fit)
+            .test(&observed_residuals(fit))?
+            .with_warnings(fit.warnings().iter().cloned()))
+    }
+
+    fn after(&self, fit: &(impl Residuals + ?Sized)) -> Self {
+        self.clone().fitted_df(if self.fitted_df > 0 { self.fitted_df } else { fit.fitted_df() })
+    }
+
     fn weighted(&self, name: &str, y: &[f64], weight: fn(f64, f64) -> f64) -> Result<TestResult> {
         let n = y.len();
         let default = || (n / 5).min(10).max(self.fitted_df.saturating_add(3)).min(n.max(2) - 1);
@@ -114,5 +132,17 @@ impl BoxPierce {
     /// As [`LjungBox::test`].
     pub fn test(&self, y: &[f64]) -> Result<TestResult> {
         self.0.weighted("Box-Pierce test", y, |n, _| n)
+    }
+
+    /// Tests the standardized residuals of any fit, less the degrees of freedom that it used,
+    /// unless [`fitted_df`](Self::fitted_df) sets them above 0. Periods without one are closed up, and the
+    /// result repeats the fit's warnings.
+    ///
+    /// # Errors
+    /// As [`test`](Self::test).
+    pub fn test_residuals(&self, fit: &(impl Residuals + ?Sized)) -> Result<TestResult> {
+        Ok(Self(self.0.after(fit))
+            .test(&observed_residuals(fit))?
+            .with_warnings(fit.warnings().iter().cloned()))
     }
 }

@@ -8,7 +8,7 @@
 
 use nalgebra::{DMatrix, DVector};
 
-use super::lag_polynomial::{ROOT_MARGIN, autocovariances, ma_root_inside, misfit, monic};
+use crate::numeric::lag_polynomial::{ROOT_MARGIN, autocovariances, ma_root_inside, misfit, monic};
 use crate::numeric::{cholesky::Cholesky, vector};
 use crate::{Error, Result};
 

@@ -2,7 +2,7 @@ use std::f64::consts::TAU;
 
 use nalgebra::{Complex, DMatrix};
 
-use super::lag_polynomial::{self, ROOT_MARGIN, check_coefficients};
+use crate::numeric::lag_polynomial::{self, ROOT_MARGIN, check_coefficients};
 use crate::numeric::{check, cholesky::Cholesky};
 use crate::{Error, Result};
 

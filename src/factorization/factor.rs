@@ -2,10 +2,11 @@ use std::fmt;
 
 use nalgebra::{Complex, DMatrix};
 
-use super::{Method, lag_polynomial};
+use super::Method;
 use crate::Result;
 use crate::inference::summary::{Summary, number};
 use crate::numeric::check;
+use crate::numeric::lag_polynomial;
 
 /// The canonical factor H(z) = A(z)⁻¹B(z) of a spectrum, as the ARMA model
 ///

@@ -3,9 +3,9 @@ use std::fmt;
 use nalgebra::{Complex, DMatrix};
 
 use super::density::Form;
-use super::lag_polynomial::{ROOT_MARGIN, ma_root_inside, misfit, monic};
 use super::wilson::{self, Grid};
 use super::{SpectralDensity, SpectralFactor, cyclic, outer, rozanov};
+use crate::numeric::lag_polynomial::{ROOT_MARGIN, ma_root_inside, misfit, monic};
 use crate::numeric::{check, cholesky::Cholesky};
 use crate::stored::Version;
 use crate::{Error, Result};

@@ -37,15 +37,12 @@
 //! Source: Hosoya, *Spectral canonical factorization and construction of causal measures*,
 //! sections 3 to 6.
 
-pub(crate) mod batch;
 mod cyclic;
 mod density;
 mod factor;
-pub(crate) mod lag_polynomial;
 mod method;
 mod nonparametric;
 mod outer;
-pub(crate) mod riccati;
 mod rozanov;
 mod wilson;
 

@@ -1,5 +1,6 @@
-use super::{Factorization, Method, SpectralDensity, SpectralFactor, lag_polynomial::MAX_STATES};
+use super::{Factorization, Method, SpectralDensity, SpectralFactor};
 use crate::Result;
+use crate::numeric::lag_polynomial::MAX_STATES;
 use crate::numeric::{check, scale::Scale, vector};
 use crate::stored::Version;
 

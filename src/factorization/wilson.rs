@@ -4,7 +4,7 @@
 
 use nalgebra::{Complex, DMatrix};
 
-use super::batch::{Batch, WIDTH};
+use crate::numeric::batch::{Batch, WIDTH};
 use crate::numeric::{fft, vector};
 use crate::{Error, Result};
 

@@ -4,17 +4,19 @@ use nalgebra::DMatrix;
 
 use super::first_order::{self, ALPHA, BETA, GAMMA, MU, NU, OMEGA, SLOTS, Segments};
 use super::layout::Layout;
-use super::likelihood::{Likelihood, outer_product};
+use super::likelihood::Likelihood;
 use super::options::Volatility;
 use super::region::{region, starts};
 use super::scaling::Scaled;
+use crate::inference::InverseInformation;
 use crate::inference::innovations::{Distribution, Innovations};
+use crate::numeric::cross_products::outer_product;
 use crate::numeric::dual::jacobian;
 use crate::numeric::least_squares::column;
-use crate::numeric::optimize::Curvature;
-use crate::numeric::optimize::polytope::{FaceInverse, Optimum, Polytope};
+use crate::numeric::optimize::polytope::Polytope;
+use crate::numeric::optimize::{Curvature, Minimum, Multistart};
 use crate::numeric::{scale::Scale, vector};
-use crate::{Error, Result, Warning};
+use crate::{Result, Warning};
 
 /// The z-ratio of the ARCH effect beyond which two searches that agree are taken to be enough.
 const CLEAR_EFFECT: f64 = 4.0;
@@ -129,8 +131,8 @@ impl<'a> Objective<'a> {
         &mut self,
         region: &Polytope,
         start: &[f64],
-        known: Option<&Optimum>,
-    ) -> Result<Option<Optimum>> {
+        known: Option<&Minimum>,
+    ) -> Result<Option<Minimum>> {
         let curvature =
             if self.first_order.is_some() { Curvature::Always } else { Curvature::Updated };
         let mut evaluate =
@@ -146,28 +148,21 @@ impl<'a> Objective<'a> {
 
     /// The best optimum from the starting values. Local optima come with weak ARCH effects and
     /// with outliers; where the first two searches show neither, the others are left out.
-    fn search(&mut self, region: &Polytope) -> Result<Optimum> {
-        let (mut best, mut agreed) = (None::<Optimum>, true);
-        let mut failure = Error::numerical("no starting value has a finite likelihood");
-        for (index, start) in starts(self.scaled).iter().enumerate() {
-            if let Some(best) = best.as_ref().filter(|best| index == 2 && agreed && best.converged)
-            {
-                let inverse = region.invert(&best.x, &best.curvature)?;
-                if arch_effect(&self.scaled.layout, &best.x, &inverse) > CLEAR_EFFECT {
-                    break;
-                }
+    fn search(&mut self, region: &Polytope) -> Result<Minimum> {
+        let mut ranking = Multistart::<Minimum>::new();
+        let mut enough = false;
+        ranking.run(starts(self.scaled).iter().enumerate(), |(index, start), so_far| {
+            if let Some(best) = so_far.settled().filter(|_| index == 2) {
+                let agreed =
+                    so_far.ranked().iter().all(|end| (end.value - best.value).abs() < 1e-5);
+                let inverse =
+                    InverseInformation::on_face(&best.curvature, region, &best.x).matrix();
+                enough =
+                    agreed && arch_effect(&self.scaled.layout, &best.x, &inverse) > CLEAR_EFFECT;
             }
-            match self.minimize(region, start, best.as_ref().filter(|best| best.converged)) {
-                Ok(None) => {}
-                Ok(Some(found)) => {
-                    agreed &=
-                        best.as_ref().is_none_or(|best| (best.value - found.value).abs() < 1e-5);
-                    best = Optimum::better(best, Some(found));
-                }
-                Err(error) => (failure, agreed) = (error, false),
-            }
-        }
-        best.ok_or(failure)
+            if enough { Ok(None) } else { self.minimize(region, start, so_far.settled()) }
+        });
+        ranking.into_best()
     }
 
     /// The Hessian by differences of the gradient, over steps in proportion to standard errors.
@@ -199,7 +194,7 @@ impl<'a> Objective<'a> {
 }
 
 /// The largest z-ratio among the sums of coefficients through which errors move the variance.
-fn arch_effect(layout: &Layout, x: &[f64], inverse: &FaceInverse) -> f64 {
+fn arch_effect(layout: &Layout, x: &[f64], inverse: &DMatrix<f64>) -> f64 {
     let (alpha, gamma, d) = (layout.alpha(), layout.gamma(), layout.d());
     let sums = match layout.volatility {
         Volatility::Aparch => vec![vec![(alpha, 1.0)]],
@@ -214,7 +209,7 @@ fn arch_effect(layout: &Layout, x: &[f64], inverse: &FaceInverse) -> f64 {
             sum.into_iter().flat_map(|(range, weight)| range.map(move |i| (i, weight))).collect();
         let value: f64 = terms.iter().map(|&(i, weight)| weight * x[i]).sum();
         let pairs = terms.iter().flat_map(|a| terms.iter().map(move |b| (a, b)));
-        let variance: f64 = pairs.map(|(&(i, a), &(j, b))| a * b * inverse.matrix[(i, j)]).sum();
+        let variance: f64 = pairs.map(|(&(i, a), &(j, b))| a * b * inverse[(i, j)]).sum();
         if value.abs() < 1e-9 { 0.0 } else { value.abs() / variance.max(1e-30).sqrt() }
     };
     sums.into_iter().map(ratio).fold(0.0, f64::max)
@@ -260,24 +255,24 @@ pub(super) fn estimate(
         Some(_) => optimum.curvature.clone(),
         None => objective.hessian(x, &gradient, &outer),
     };
-    let mut inverse = region.invert(x, &hessian)?;
+    let face = InverseInformation::on_face(&hessian, &region, x);
+    let inverse = face.matrix();
 
-    let mut warnings = region.warnings(&optimum, names);
+    let mut warnings = Warning::of_search(&optimum, &region, names);
     let effect = arch_effect(layout, x, &inverse);
+    let mut natural = jacobian(&|x| scaled.natural(x), x);
     if effect < 1.96 && layout.garch_lags > 0 && layout.volatility != Volatility::Igarch {
         let detail = "no ARCH effect is significant, and without one beta has no meaning";
         warnings.push(Warning::NotIdentified { detail: detail.into() });
         if effect == 0.0 {
-            layout.beta().chain([layout.omega()]).for_each(|i| inverse.flat[i] = true);
+            layout.beta().chain([layout.omega()]).for_each(|i| natural.row_mut(i).fill(0.0));
         }
     }
-    warnings.extend(inverse.flat_warning(names));
-
-    let mut natural = jacobian(&|x| scaled.natural(x), x);
-    (0..k).filter(|&i| !inverse.is_free(i)).for_each(|i| natural.row_mut(i).fill(0.0));
-    let bread = &natural * &inverse.matrix;
+    let own = face.covariance(names, &mut warnings);
+    (0..k).filter(|&i| own[(i, i)] == 0.0).for_each(|i| natural.row_mut(i).fill(0.0));
+    let bread = &natural * &inverse;
     let influence = scores.map(|scores| Influence {
-        periods: scores * &inverse.matrix,
+        periods: scores * &inverse,
         slopes: objective.likelihood.standardized_slopes(x),
         natural: natural.clone(),
     });

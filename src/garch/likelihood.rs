@@ -7,7 +7,6 @@ use super::sample::{Sample, Start};
 use crate::inference::innovations::{Density, Innovations};
 use crate::numeric::dual::{Dual, Real};
 use crate::numeric::lanes::{LANES, Lanes};
-use crate::numeric::least_squares::column;
 use crate::numeric::simd::vectorized;
 use crate::numeric::{fft, vector};
 
@@ -69,19 +68,6 @@ impl<'a> Likelihood<'a> {
         }
         slopes
     }
-}
-
-/// X′X for a tall matrix X.
-pub(crate) fn outer_product(scores: &DMatrix<f64>) -> DMatrix<f64> {
-    let k = scores.ncols();
-    let mut product = DMatrix::zeros(k, k);
-    for j in 0..k {
-        for i in j..k {
-            product[(i, j)] = vector::dot(column(scores, i), column(scores, j));
-        }
-    }
-    product.fill_upper_triangle_with_lower_triangle();
-    product
 }
 
 /// Runs both equations through the sample and shows each period to `visit`. `sums` is work space.

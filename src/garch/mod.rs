@@ -78,7 +78,6 @@ pub(crate) use estimate::Influence;
 pub use filter::GarchFilter;
 pub use fit::GarchFit;
 pub use forecast::GarchForecast;
-pub(crate) use likelihood::outer_product;
 pub use model::Garch;
 pub use options::{InMean, Startup, Volatility};
 pub use process::GarchProcess;

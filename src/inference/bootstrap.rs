@@ -1,7 +1,8 @@
+use std::cmp::Ordering;
 use std::fmt;
-use std::sync::Arc;
-use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Arc, Mutex, PoisonError};
 
+use super::Interval;
 use crate::Result;
 use crate::numeric::{check, parallel, random::Random};
 use crate::stored::Version;
@@ -39,7 +40,8 @@ impl Bootstrap {
         Self { version: Version, replications, seed, progress: Progress::default() }
     }
 
-    /// Calls `report(done, total)` as the work advances, possibly from several threads.
+    /// Calls `report(done, total)` as the work advances. The calls may come from any thread, but one
+    /// at a time and in order, and the last has `done` equal to `total`.
     pub fn progress(mut self, report: impl Fn(usize, usize) + Send + Sync + 'static) -> Self {
         self.progress = Progress::new(report);
         self
@@ -81,6 +83,22 @@ impl Bootstrap {
     }
 }
 
+/// The order statistics of B ≥ 2 finite draws at (B + 1)(1 ∓ level)/2, interpolated (Davison and
+/// Hinkley 1997). It reorders the draws.
+pub(crate) fn percentile_interval(draws: &mut [f64], level: f64) -> Interval {
+    let count = draws.len();
+    let rank = (0.5 * (1.0 - level) * (count + 1) as f64 - 1.0).max(0.0);
+    let (whole, part) = (rank as usize, rank.fract());
+    // The draws are finite, so the plain order is total, and it compiles to one instruction.
+    let rising = |a: &f64, b: &f64| a.partial_cmp(b).unwrap_or(Ordering::Equal);
+    let (below, &mut inner, _) = draws.select_nth_unstable_by(whole + 1, rising);
+    let outer = below.iter().copied().fold(f64::NEG_INFINITY, f64::max);
+    let lower = outer + part * (inner - outer);
+    let (_, &mut inner, above) = draws.select_nth_unstable_by(count - whole - 2, rising);
+    let outer = above.iter().copied().fold(f64::INFINITY, f64::min);
+    Interval { lower, upper: outer + part * (inner - outer) }
+}
+
 /// The user's optional callback for long work. It is no part of a specification's identity.
 #[derive(Clone, Default)]
 pub(crate) struct Progress(Option<Arc<dyn Fn(usize, usize) + Send + Sync>>);
@@ -97,32 +115,29 @@ impl Progress {
     }
 
     /// Runs `job(batch, count)` for batches of up to `size` out of `total` items, with a report of
-    /// the items done after each.
+    /// the items done after each, in order.
     pub(crate) fn map_batches<T: Send>(
         &self,
         total: usize,
         size: usize,
         job: impl Fn(usize, usize) -> T + Sync,
     ) -> Vec<T> {
-        let done = AtomicUsize::new(0);
+        let done = Mutex::new(0);
         parallel::map(total.div_ceil(size), |batch| {
             let count = size.min(total - batch * size);
             let result = job(batch, count);
-            self.report(done.fetch_add(count, Ordering::Relaxed) + count, total);
+            if let Some(report) = &self.0 {
+                let mut done = done.lock().unwrap_or_else(PoisonError::into_inner);
+                *done += count;
+                report(*done, total);
+            }
             result
         })
     }
 
     /// [`parallel::map`], with a report after each job.
     pub(crate) fn map<T: Send>(&self, count: usize, job: impl Fn(usize) -> T + Sync) -> Vec<T> {
-        let done = AtomicUsize::new(0);
-        parallel::map(count, |index| {
-            let result = job(index);
-            if self.0.is_some() {
-                self.report(done.fetch_add(1, Ordering::Relaxed) + 1, count);
-            }
-            result
-        })
+        self.map_batches(count, 1, |index, _| job(index))
     }
 }
 

@@ -44,6 +44,8 @@ impl fmt::Display for Criterion {
 }
 
 /// The information criteria of a fit. Smaller is better, among fits to the same observations.
+///
+/// They are those of the estimation sample: appending observations to a fit does not change them.
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct Criteria {
@@ -87,11 +89,13 @@ impl Criteria {
         self.parameters
     }
 
-    pub(crate) fn log_likelihood(&self) -> f64 {
+    /// The log-likelihood of the estimation sample.
+    pub fn log_likelihood(&self) -> f64 {
         self.log_likelihood
     }
 
-    pub(crate) fn nobs(&self) -> usize {
+    /// The number of observations n in that likelihood.
+    pub fn nobs(&self) -> usize {
         self.nobs
     }
 }

@@ -4,7 +4,7 @@ use std::ops::Deref;
 use nalgebra::DMatrix;
 
 use super::summary::{Summary, number};
-use super::{Warning, distribution};
+use super::{Given, Warning, distribution};
 use crate::numeric::{check, cholesky::Cholesky};
 use crate::{Error, Result};
 
@@ -47,13 +47,14 @@ pub struct Estimate {
     std_error: Option<f64>,
     /// The degrees of freedom where ratios follow Student's t and not the normal distribution.
     df: Option<f64>,
+    fixed: bool,
 }
 
 impl Estimate {
     /// A standard error that is not positive and finite counts as missing.
     pub(crate) fn new(name: impl Into<String>, value: f64, std_error: Option<f64>) -> Self {
         let std_error = std_error.filter(|s| *s > 0.0 && s.is_finite());
-        Self { name: name.into(), value, std_error, df: None }
+        Self { name: name.into(), value, std_error, df: None, fixed: false }
     }
 
     /// The name.
@@ -69,6 +70,11 @@ impl Estimate {
     /// The standard error, unless the quantity is fixed, on a boundary or not identified.
     pub fn std_error(&self) -> Option<f64> {
         self.std_error
+    }
+
+    /// Whether the value was given to the specification's `fix`, and not estimated.
+    pub fn is_fixed(&self) -> bool {
+        self.fixed
     }
 
     /// The estimate over its standard error.
@@ -158,9 +164,24 @@ impl Estimates {
         self
     }
 
+    /// Marks the parameters that the user fixed, which get exactly the given value and no variance.
+    pub(crate) fn with_fixed(mut self, given: &Given) -> Self {
+        for (i, value) in given.fixed.iter().enumerate() {
+            let Some(value) = *value else { continue };
+            let entry = &mut self.entries[i];
+            (entry.value, entry.std_error, entry.fixed) = (value, None, true);
+            if let Some(covariance) = &mut self.covariance {
+                covariance.row_mut(i).fill(0.0);
+                covariance.column_mut(i).fill(0.0);
+            }
+        }
+        self
+    }
+
     /// Adds a warning if a standard error is missing and none says why, as when one overflows.
     pub(crate) fn explain_missing(&self, warnings: &mut Vec<Warning>) {
-        if warnings.is_empty() && self.std_errors().is_none() {
+        if warnings.is_empty() && self.iter().any(|entry| !entry.fixed && entry.std_error.is_none())
+        {
             let detail = "a standard error is too large or too small to represent";
             warnings.push(Warning::Unreliable { detail: detail.into() });
         }

@@ -2,7 +2,7 @@ use std::fmt;
 
 use super::innovations::Innovations;
 use super::summary::{Summary, number};
-use super::{Interval, distribution};
+use super::{Interval, Warning, distribution};
 use crate::Result;
 use crate::numeric::{check, optimize, scale::Scale, vector};
 
@@ -16,11 +16,12 @@ pub struct Forecast {
     mean: Vec<f64>,
     std_errors: Vec<f64>,
     #[cfg_attr(feature = "serde", serde(skip))]
-    shape: Shape,
+    predictive: Predictive,
+    warnings: Vec<Warning>,
 }
 
 #[derive(Debug, Clone, PartialEq)]
-enum Shape {
+enum Predictive {
     Normal,
     /// This distribution, stretched to each step's mean and standard error.
     Scaled(Innovations),
@@ -42,17 +43,22 @@ impl Forecast {
     pub(crate) fn normal(mean: Vec<f64>, std_errors: Vec<f64>) -> Result<Self> {
         check::computed("the forecast", &mean)?;
         check::computed("the standard error of the forecast", &std_errors)?;
-        Ok(Self { mean, std_errors, shape: Shape::Normal })
+        Ok(Self { mean, std_errors, predictive: Predictive::Normal, warnings: Vec::new() })
+    }
+
+    pub(crate) fn with_warnings(mut self, warnings: &[Warning]) -> Self {
+        self.warnings.extend_from_slice(warnings);
+        self
     }
 
     /// Keeps the moments, but takes quantiles from the distribution of `innovations`.
     pub(crate) fn with_innovations(self, innovations: Innovations) -> Self {
-        Self { shape: Shape::Scaled(innovations), ..self }
+        Self { predictive: Predictive::Scaled(innovations), ..self }
     }
 
     /// The sorted draws of each step, if the forecast was simulated.
     pub(crate) fn draws(&self) -> Option<&[Vec<f64>]> {
-        if let Shape::Draws(steps) = &self.shape { Some(steps) } else { None }
+        if let Predictive::Draws(steps) = &self.predictive { Some(steps) } else { None }
     }
 
     /// From the simulated values of each step, in any order.
@@ -65,7 +71,7 @@ impl Forecast {
     /// Keeps the moments, but takes quantiles from the finite simulated values of each step.
     pub(crate) fn with_draws(self, mut steps: Vec<Vec<f64>>) -> Self {
         steps.iter_mut().for_each(|draws| draws.sort_unstable_by(f64::total_cmp));
-        Self { shape: Shape::Draws(steps), ..self }
+        Self { predictive: Predictive::Draws(steps), ..self }
     }
 
     /// From the components of each step, whose weights add up to one.
@@ -77,7 +83,7 @@ impl Forecast {
             (mean, parts.iter().map(|part| part.weight * spread(part)).sum::<f64>().sqrt())
         };
         let (mean, std_errors) = steps.iter().map(moments).unzip();
-        Ok(Self { shape: Shape::Mixture(steps), ..Self::normal(mean, std_errors)? })
+        Ok(Self { predictive: Predictive::Mixture(steps), ..Self::normal(mean, std_errors)? })
     }
 
     /// The number of steps.
@@ -95,20 +101,27 @@ impl Forecast {
         &self.std_errors
     }
 
+    /// Reasons to read the forecast with care, including those of the fit that it comes from.
+    pub fn warnings(&self) -> &[Warning] {
+        &self.warnings
+    }
+
     /// At each step, the value that the series stays below with this probability.
     ///
     /// # Errors
     /// If `probability` is not strictly between 0 and 1.
     pub fn quantile(&self, probability: f64) -> Result<Vec<f64>> {
         check::between("the probability", probability, 0.0, 1.0)?;
-        let z = match self.shape {
-            Shape::Scaled(innovations) => innovations.quantile(probability)?,
+        let z = match self.predictive {
+            Predictive::Scaled(innovations) => innovations.quantile(probability)?,
             _ => distribution::normal_quantile(probability),
         };
-        let at = |step: usize| match &self.shape {
-            Shape::Normal | Shape::Scaled(_) => self.mean[step] + z * self.std_errors[step],
-            Shape::Draws(steps) => vector::quantile(&steps[step], probability),
-            Shape::Mixture(steps) => mixture_quantile(&steps[step], probability, z),
+        let at = |step: usize| match &self.predictive {
+            Predictive::Normal | Predictive::Scaled(_) => {
+                self.mean[step] + z * self.std_errors[step]
+            }
+            Predictive::Draws(steps) => vector::quantile(&steps[step], probability),
+            Predictive::Mixture(steps) => mixture_quantile(&steps[step], probability, z),
         };
         Ok((0..self.horizon()).map(at).collect())
     }
@@ -149,6 +162,6 @@ impl fmt::Display for Forecast {
             std::iter::once((i + 1).to_string()).chain(values.map(number)).collect()
         });
         let header = ["step", "forecast", "std. error", "lower 95%", "upper 95%"];
-        Summary::untitled().table(&header, rows).fmt(f)
+        Summary::untitled().table(&header, rows).warnings(&self.warnings).fmt(f)
     }
 }

@@ -1,4 +1,5 @@
 use std::fmt;
+use std::ops::{Bound, RangeBounds};
 use std::sync::Arc;
 
 use nalgebra::DMatrix;
@@ -58,6 +59,112 @@ impl Variables {
             names.push(name);
         }
         Self::new(DMatrix::from_vec(rows.unwrap_or(0), names.len(), values), names)
+    }
+
+    /// Gathers rows, one for each period. The columns are `y1`, `y2` … until [`with_names`](Self::with_names).
+    ///
+    /// # Errors
+    /// If the rows differ in length.
+    ///
+    /// ```
+    /// use lagwise::Variables;
+    ///
+    /// let rows = vec![vec![1.0, 3.0], vec![2.0, 5.0], vec![4.0, 6.0]];
+    /// let data = Variables::from_rows(&rows)?.with_names(["gdp", "m1"])?;
+    /// assert_eq!(data.column("gdp")?, [1.0, 2.0, 4.0]);
+    /// assert_eq!(data.row(2)?, [4.0, 6.0]);
+    /// # Ok::<(), lagwise::Error>(())
+    /// ```
+    pub fn from_rows(rows: impl IntoIterator<Item = impl AsRef<[f64]>>) -> Result<Self> {
+        let (mut values, mut count, mut width) = (Vec::new(), 0, None);
+        for row in rows {
+            let row = row.as_ref();
+            let expected = *width.get_or_insert(row.len());
+            if row.len() != expected {
+                check::same_len(&format!("the length of row {count}"), expected, row.len())?;
+            }
+            values.extend_from_slice(row);
+            count += 1;
+        }
+        Ok(DMatrix::from_row_slice(count, width.unwrap_or(0), &values).into())
+    }
+
+    /// The same values under these names.
+    ///
+    /// # Errors
+    /// If the number of names is not the number of columns, or a name occurs twice.
+    pub fn with_names(self, names: impl IntoIterator<Item = impl Into<String>>) -> Result<Self> {
+        Self::new(Arc::unwrap_or_clone(self.matrix), names)
+    }
+
+    /// Some of the columns, by name or by index, in the order given.
+    ///
+    /// # Errors
+    /// If there is no such column, or one is asked for twice.
+    pub fn select(&self, variables: impl IntoIterator<Item = impl Into<Variable>>) -> Result<Self> {
+        let found = variables.into_iter().map(|variable| variable.into().find(&self.names));
+        let indices = found.collect::<Result<Vec<_>>>()?;
+        Self::new(self.matrix.select_columns(&indices), indices.iter().map(|&j| &self.names[j]))
+    }
+
+    /// The periods in `range`, such as `..100` for an estimation sample.
+    ///
+    /// # Errors
+    /// If the range runs backward or past the end.
+    pub fn rows(&self, range: impl RangeBounds<usize>) -> Result<Self> {
+        let start = match range.start_bound() {
+            Bound::Included(&first) => first,
+            Bound::Excluded(&before) => before.saturating_add(1),
+            Bound::Unbounded => 0,
+        };
+        let end = match range.end_bound() {
+            Bound::Included(&last) => last.saturating_add(1),
+            Bound::Excluded(&end) => end,
+            Bound::Unbounded => self.nobs(),
+        };
+        if start > end || end > self.nobs() {
+            let expected = format!("a part of 0..{}", self.nobs());
+            return Err(Error::invalid("the range of rows", format!("{start}..{end}"), expected));
+        }
+        Ok(Self { matrix: Arc::new(self.matrix.rows(start, end - start).into()), ..self.clone() })
+    }
+
+    /// The values of one period.
+    ///
+    /// # Errors
+    /// If there is no such row.
+    pub fn row(&self, index: usize) -> Result<Vec<f64>> {
+        Ok(self.rows(index..=index)?.matrix.as_slice().to_vec())
+    }
+
+    /// Applies a function, such as `f64::ln`, to every value.
+    #[must_use]
+    pub fn map(&self, function: impl FnMut(f64) -> f64) -> Self {
+        Self { matrix: Arc::new(self.matrix.map(function)), ..self.clone() }
+    }
+
+    /// Transforms each series, and keeps the names.
+    ///
+    /// # Errors
+    /// If `transform` fails, or its results differ in length.
+    ///
+    /// ```
+    /// use lagwise::{Variables, describe::difference};
+    ///
+    /// let data = Variables::from_columns([("gdp", [1.0, 2.0, 4.0]), ("m1", [3.0, 5.0, 6.0])])?;
+    /// let changes = data.map_columns(|series| difference(series, 1))?;
+    /// assert_eq!(changes.select(["m1"])?.rows(1..)?.column(0)?, [1.0]);
+    /// # Ok::<(), lagwise::Error>(())
+    /// ```
+    pub fn map_columns(
+        &self,
+        mut transform: impl FnMut(&[f64]) -> Result<Vec<f64>>,
+    ) -> Result<Self> {
+        let named = self.names.iter().zip(self.columns());
+        let columns = named.map(|(name, series)| {
+            Ok((name, transform(series).map_err(|error| error.in_column(name))?))
+        });
+        Ok(Self { named: self.named, ..Self::from_columns(columns.collect::<Result<Vec<_>>>()?)? })
     }
 
     /// The values, one row a period.
@@ -174,9 +281,11 @@ impl From<&Vec<f64>> for Variables {
 stored!(Variables, |data| {
     names: Vec<String> = data.names.to_vec(),
     named: bool = data.named,
-    columns: Vec<Vec<f64>> = data.columns().map(<[f64]>::to_vec).collect(),
+    columns: Vec<Vec<crate::stored::AnyNumber>> =
+        data.columns().map(|column| column.iter().copied().map(crate::stored::AnyNumber).collect()).collect(),
 } => {
     check::same_len("the number of names", columns.len(), names.len())?;
+    let columns = columns.iter().map(|column| column.iter().map(|x| x.0).collect::<Vec<f64>>());
     Ok(Variables { named, ..Variables::from_columns(names.into_iter().zip(columns))? })
 });
 

@@ -1,8 +1,15 @@
 use std::fmt;
 
+use crate::numeric::optimize::{Minimum, polytope::Polytope};
+use crate::text::text;
+
 /// A reason to read a result with care. Every summary prints its warnings.
 #[derive(Debug, Clone, PartialEq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize), serde(rename_all = "snake_case"))]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(rename_all = "snake_case")
+)]
 #[non_exhaustive]
 pub enum Warning {
     /// The search stopped before it met its criterion, so the estimates may not be the optimum.
@@ -55,6 +62,19 @@ pub enum Warning {
     },
 }
 
+impl Warning {
+    pub(crate) fn unless_converged(minimum: &Minimum) -> Option<Self> {
+        (!minimum.converged).then_some(Self::NotConverged { iterations: minimum.iterations })
+    }
+
+    /// Whether a search within `region` converged, and which inequalities bind where it ended.
+    pub(crate) fn of_search(minimum: &Minimum, region: &Polytope, names: &[String]) -> Vec<Self> {
+        let binding = region.binding(&minimum.x, names).into_iter();
+        let bounds = binding.map(|parameter| Self::OnBoundary { parameter });
+        Self::unless_converged(minimum).into_iter().chain(bounds).collect()
+    }
+}
+
 impl fmt::Display for Warning {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
@@ -62,14 +82,14 @@ impl fmt::Display for Warning {
                 write!(f, "not converged after {iterations} iterations")
             }
             Self::OnBoundary { parameter } => {
-                write!(f, "{parameter} is on the boundary of its range")
+                write!(f, "{} is on the boundary of its range", text(parameter))
             }
-            Self::NotIdentified { detail } => write!(f, "not identified: {detail}"),
-            Self::Degenerate { detail } => write!(f, "degenerate: {detail}"),
-            Self::NotStationary { detail } => write!(f, "not stationary: {detail}"),
-            Self::Inadmissible { detail } => write!(f, "inadmissible: {detail}"),
-            Self::Unreliable { detail } => write!(f, "unreliable: {detail}"),
-            Self::Skipped { detail } => write!(f, "skipped: {detail}"),
+            Self::NotIdentified { detail } => write!(f, "not identified: {}", text(detail)),
+            Self::Degenerate { detail } => write!(f, "degenerate: {}", text(detail)),
+            Self::NotStationary { detail } => write!(f, "not stationary: {}", text(detail)),
+            Self::Inadmissible { detail } => write!(f, "inadmissible: {}", text(detail)),
+            Self::Unreliable { detail } => write!(f, "unreliable: {}", text(detail)),
+            Self::Skipped { detail } => write!(f, "skipped: {}", text(detail)),
         }
     }
 }

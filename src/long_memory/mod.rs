@@ -37,7 +37,6 @@ mod arfima;
 mod change;
 mod estimate;
 mod fractional;
-mod limits;
 mod realized;
 mod self_similar;
 mod semiparametric;

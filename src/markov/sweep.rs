@@ -5,7 +5,7 @@
 //! the EM algorithm, as the differences for a Hessian, or as eight chains of the Gibbs sampler.
 
 use super::design::Design;
-use crate::numeric::exp::exp_nonpositive;
+use crate::numeric::elementary::exp_nonpositive;
 use crate::numeric::lanes::{LANES, Lanes};
 use crate::numeric::simd::{mul_add, vectorized};
 

@@ -10,10 +10,12 @@ use super::CovariancePath;
 use super::data::weak_dynamics;
 use super::dcc_likelihood::Likelihood;
 use super::packed::{self, pairs, position};
-use crate::garch::{Influence, MAX_PERSISTENCE, outer_product};
+use crate::garch::{Influence, MAX_PERSISTENCE};
+use crate::inference::InverseInformation;
+use crate::numeric::cross_products::outer_product;
 use crate::numeric::least_squares::column;
-use crate::numeric::optimize::Curvature;
-use crate::numeric::optimize::polytope::{Optimum, Polytope};
+use crate::numeric::optimize::polytope::Polytope;
+use crate::numeric::optimize::{Curvature, Minimum, Multistart};
 use crate::numeric::vector;
 use crate::{Error, Result, Warning};
 
@@ -62,22 +64,18 @@ impl<'a> SecondStage<'a> {
             }
             -value
         };
-        let mut best: Option<Optimum> = None;
-        for (start, enough) in &STARTS {
-            let known = best.as_ref().filter(|best| best.converged);
-            if known.is_some_and(|best| -best.value > constant + enough) {
-                break;
-            }
-            let found = region.minimize(&mut objective, start, Curvature::Updated, known);
-            best = Optimum::better(best, found.unwrap_or(None));
-        }
-        let mut best = best.ok_or_else(|| {
+        let mut ranking = Multistart::<Minimum>::new();
+        ranking.run(&STARTS, |(start, enough), so_far| match so_far.settled() {
+            Some(best) if -best.value > constant + enough => Ok(None),
+            known => region.minimize(&mut objective, start, Curvature::Updated, known),
+        });
+        let mut best = ranking.into_best().map_err(|_| {
             Error::not_positive_definite("the second moment of the standardized residuals")
         })?;
         if best.x[0] == 0.0 {
             best.x[1] = 0.0;
         }
-        warnings.extend(region.warnings(&best, names));
+        warnings.extend(Warning::of_search(&best, region, names));
         warnings.extend(weak_dynamics(-best.value - constant, 2, "correlation"));
         Ok([best.x[0], best.x[1]])
     }
@@ -115,10 +113,10 @@ impl<'a> SecondStage<'a> {
         }
         self.add_target(a / (1.0 - a - b), &in_target, path, &mut scores);
 
-        let inverse = self.region.invert(&weights, &((hessian.transpose() + hessian) * 0.5))?;
-        warnings.extend(inverse.flat_warning(names));
+        let hessian = (hessian.transpose() + hessian) * 0.5;
         Ok(scores
-            * inverse.matrix.map_with_location(|_, j, x| if inverse.is_free(j) { x } else { 0.0 }))
+            * InverseInformation::on_face(&hessian, &self.region, &weights)
+                .covariance(names, warnings))
     }
 
     /// The constant correlations below the diagonal, and each period's influence on them.

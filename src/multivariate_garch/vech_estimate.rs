@@ -8,11 +8,11 @@ use super::data::weak_dynamics;
 use super::packed::{self, pack, size};
 use super::structure::{Structure, parts};
 use super::vech_likelihood::{Likelihood, Recursion};
-use crate::garch::outer_product;
 use crate::inference::invert_information;
+use crate::numeric::cross_products::outer_product;
 use crate::numeric::dual::jacobian;
-use crate::numeric::optimize::Curvature;
-use crate::numeric::optimize::polytope::{Optimum, Polytope};
+use crate::numeric::optimize::polytope::Polytope;
+use crate::numeric::optimize::{Curvature, Minimum, Multistart};
 use crate::numeric::{cholesky::Cholesky, eigen::SymmetricEigen, random::Random, vector};
 use crate::{Error, Result, Warning};
 
@@ -53,7 +53,7 @@ impl Problem {
                 part.iter_mut().for_each(|x| *x = -*x);
             }
         }
-        let mut warnings = Polytope::default().warnings(&optimum, &[]);
+        let mut warnings = Vec::from_iter(Warning::unless_converged(&optimum));
         let sides = [Some(k), structure.factored_side(k), structure.factored_side(k)];
         for ((name, side), factor) in
             ["c", "a", "b"].into_iter().zip(sides).zip(parts(k, &optimum.x))
@@ -107,19 +107,21 @@ impl Problem {
         -value
     }
 
-    fn search(&mut self, structure: Structure) -> Result<Optimum> {
-        let mut best: Option<Optimum> = None;
-        for start in self.starts(structure)? {
+    fn search(&mut self, structure: Structure) -> Result<Minimum> {
+        let mut ranking = Multistart::new();
+        ranking.run(self.starts(structure)?, |start, so_far| {
             let mut objective =
                 |x: &[f64], gradient: &mut [f64], outer: Option<&mut DMatrix<f64>>| {
                     self.objective(structure, x, gradient, outer)
                 };
-            let known = best.as_ref().filter(|best| best.converged);
-            let found =
-                Polytope::default().minimize(&mut objective, &start, Curvature::Updated, known);
-            best = Optimum::better(best, found.unwrap_or(None));
-        }
-        best.ok_or_else(|| Error::numerical("no starting value has a finite likelihood"))
+            Polytope::default().minimize(
+                &mut objective,
+                &start,
+                Curvature::Updated,
+                so_far.settled(),
+            )
+        });
+        ranking.into_best()
     }
 
     /// The optimum of the next smaller model and, since BEKK has local optima, points around it.

@@ -133,3 +133,11 @@ pub(crate) fn computed(what: &str, values: &[f64]) -> Result<()> {
         Some(index) => Err(Error::numerical(format!("{what} overflowed at index {index}"))),
     }
 }
+
+/// Refuses a sequence of matrices that has overflowed, naming the step.
+pub(crate) fn computed_steps(what: &str, steps: &[DMatrix<f64>]) -> Result<()> {
+    match steps.iter().position(|matrix| matrix.iter().any(|x| !x.is_finite())) {
+        None => Ok(()),
+        Some(step) => Err(Error::numerical(format!("{what} overflowed at index {step}"))),
+    }
+}

@@ -2,7 +2,9 @@
 
 use nalgebra::DMatrix;
 
+use super::least_squares::column;
 use super::simd::{mul_add, vectorized};
+use super::vector;
 
 /// Rows in a block: the windows of a tile then stay in the first-level cache.
 const BLOCK: usize = 1024;
@@ -10,6 +12,19 @@ const BLOCK: usize = 1024;
 const LANES: usize = 8;
 /// Columns in a tile.
 const WIDTH: usize = 4;
+
+/// Σ sₜsₜ′ over the rows of `scores`.
+pub(crate) fn outer_product(scores: &DMatrix<f64>) -> DMatrix<f64> {
+    let k = scores.ncols();
+    let mut product = DMatrix::zeros(k, k);
+    for j in 0..k {
+        for i in j..k {
+            product[(i, j)] = vector::dot(column(scores, i), column(scores, j));
+        }
+    }
+    product.fill_upper_triangle_with_lower_triangle();
+    product
+}
 
 /// X′X for columns of one length. `later[j]` is the column, if there is one, that is the same
 /// window as column j moved one period on.

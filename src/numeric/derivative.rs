@@ -1,28 +1,68 @@
-//! Numerical derivatives by central differences, for arguments scaled to order one.
+//! Numerical derivatives by differences, for arguments scaled to order one.
 
 use nalgebra::DMatrix;
 
-/// The Jacobian of a function that writes `outputs` values: one row an output. Given an analytic
-/// gradient, it is the Hessian.
+/// The Jacobian of a function that writes `outputs` values: one row an output.
 pub(crate) fn jacobian(
     function: &mut dyn FnMut(&[f64], &mut [f64]),
     x: &[f64],
     outputs: usize,
 ) -> DMatrix<f64> {
-    let mut point = x.to_vec();
-    let (mut above, mut below) = (vec![0.0; outputs], vec![0.0; outputs]);
-    let mut jacobian = DMatrix::zeros(outputs, x.len());
-    for j in 0..x.len() {
-        // The cube root of the machine epsilon balances truncation against rounding.
-        let step = 6e-6 * x[j].abs().max(0.1);
-        point[j] = x[j] + step;
-        function(&point, &mut above);
-        point[j] = x[j] - step;
-        function(&point, &mut below);
-        point[j] = x[j];
-        (0..outputs).for_each(|i| jacobian[(i, j)] = (above[i] - below[i]) / (2.0 * step));
+    // The cube root of the machine epsilon balances truncation against rounding.
+    let steps: Vec<f64> = x.iter().map(|x| 6e-6 * x.abs().max(0.1)).collect();
+    let mut everywhere = |x: &[f64], values: &mut [f64]| {
+        function(x, values);
+        true
+    };
+    jacobian_over(&mut everywhere, x, outputs, &steps, Differences::Central)
+}
+
+/// Where a function is evaluated, for a derivative at x over a step h.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Differences {
+    /// At x ± h.
+    Central,
+    /// At x and x + h, where h has either sign: half the work, for half the digits.
+    OneSided,
+}
+
+/// The Jacobian over the given steps. A step of 0 leaves its column zero.
+///
+/// The function returns whether the point is in its domain. If one end of a step is not, `x` stands
+/// in for it, and if neither is, the column is zero.
+pub(crate) fn jacobian_over(
+    function: &mut dyn FnMut(&[f64], &mut [f64]) -> bool,
+    x: &[f64],
+    outputs: usize,
+    steps: &[f64],
+    differences: Differences,
+) -> DMatrix<f64> {
+    let mut at = |j: usize, offset: f64| {
+        let (mut point, mut values) = (x.to_vec(), vec![0.0; outputs]);
+        point[j] += offset;
+        function(&point, &mut values).then_some((offset, values))
+    };
+    let (mut jacobian, mut centre) = (DMatrix::zeros(outputs, x.len()), None);
+    for (j, &step) in steps.iter().enumerate().filter(|&(_, &step)| step != 0.0) {
+        let ahead = at(j, step);
+        let behind = (differences == Differences::Central || ahead.is_none()).then(|| at(j, -step));
+        let mut ends = ahead.into_iter().chain(behind.flatten());
+        let Some((to, high)) = ends.next() else { continue };
+        let other = ends.next().or_else(|| centre.get_or_insert_with(|| at(j, 0.0)).clone());
+        let Some((from, low)) = other else { continue };
+        (0..outputs).for_each(|i| jacobian[(i, j)] = (high[i] - low[i]) / (to - from));
     }
     jacobian
+}
+
+/// The symmetric Hessian, by central differences of an exact gradient. See [`jacobian_over`].
+pub(crate) fn hessian_of_gradient(
+    gradient: &mut dyn FnMut(&[f64], &mut [f64]) -> bool,
+    x: &[f64],
+    steps: &[f64],
+) -> DMatrix<f64> {
+    let hessian = jacobian_over(gradient, x, x.len(), steps, Differences::Central);
+    (hessian.transpose() + hessian) * 0.5
 }
 
 pub(crate) fn gradient(function: &mut dyn FnMut(&[f64]) -> f64, x: &[f64]) -> Vec<f64> {
@@ -70,5 +110,18 @@ mod tests {
         assert_relative_eq!(&gradient(&mut function, &at)[..], &[0.0, 9.0][..], epsilon = 1e-8);
         let expected = nalgebra::dmatrix![0.0, 12.0; 12.0, 1.0];
         assert_relative_eq!(hessian(&mut function, &at), expected, epsilon = 1e-6);
+    }
+
+    #[test]
+    fn a_step_across_the_edge_of_the_domain_becomes_one_sided() {
+        let mut positive = |x: &[f64], values: &mut [f64]| {
+            values[0] = 3.0 * x[0] + x[1] * x[1] + x[2];
+            x[0] >= 0.0
+        };
+        for (differences, square) in [(Differences::Central, 2.0), (Differences::OneSided, 2.5)] {
+            let found =
+                jacobian_over(&mut positive, &[0.0, 1.0, 0.0], 1, &[-0.5, 0.5, 0.0], differences);
+            assert_eq!(found.as_slice(), [3.0, square, 0.0]);
+        }
     }
 }

@@ -151,6 +151,12 @@ pub(crate) fn argmin(values: impl IntoIterator<Item = f64>) -> Option<usize> {
     numbers.min_by(|a, b| a.1.total_cmp(&b.1)).map(|(index, _)| index)
 }
 
+/// The dot product of a few parameters, where the run-time dispatch of [`dot`] would cost more than it saves.
+#[inline]
+pub(crate) fn short_dot(a: &[f64], b: &[f64]) -> f64 {
+    a.iter().zip(b).map(|(a, b)| a * b).sum()
+}
+
 #[cfg(test)]
 mod tests {
     use approx::assert_relative_eq;

@@ -5,11 +5,12 @@ use nalgebra::DMatrix;
 
 use super::Covariance;
 use crate::inference::summary::{self, Summary, number};
+use crate::model::{Residuals, implement};
 use crate::numeric::{check, vector};
 use crate::spectrum::Window;
 use crate::{
     Criteria, Error, Estimates, Forecast, NullDistribution, Restriction, Result, Tail, TestResult,
-    Trend, Variables,
+    Trend, Variables, Warning,
 };
 
 /// A fitted regression. See [`Ols`](super::Ols).
@@ -39,6 +40,17 @@ impl OlsFit {
     /// The residuals.
     pub fn residuals(&self) -> &[f64] {
         &self.residuals
+    }
+
+    /// The residuals over their standard deviation.
+    pub fn standardized_residuals(&self) -> Vec<f64> {
+        let std_dev = self.variance().sqrt();
+        self.residuals.iter().map(|residual| residual / std_dev).collect()
+    }
+
+    /// Reasons to read the fit with care. Least squares has none: what it cannot fit is an error.
+    pub fn warnings(&self) -> &[Warning] {
+        &[]
     }
 
     /// The number of observations.
@@ -172,6 +184,18 @@ impl OlsFit {
 
     fn residual_df(&self) -> f64 {
         (self.nobs() - self.estimates.len()) as f64
+    }
+}
+
+implement!(OlsFit: Estimated);
+
+impl Residuals for OlsFit {
+    fn standardized_residuals(&self) -> Vec<f64> {
+        self.standardized_residuals()
+    }
+
+    fn fitted_df(&self) -> usize {
+        0
     }
 }
 

@@ -2,6 +2,7 @@ use nalgebra::DMatrix;
 
 use super::{Covariance, OlsFit};
 use crate::inference::check_names;
+use crate::model::implement;
 use crate::numeric::{check, least_squares::Qr, scale::Scale, vector};
 use crate::stored::Version;
 use crate::{Error, Estimates, Result, Trend, Variables};
@@ -48,6 +49,8 @@ impl Default for Ols {
         }
     }
 }
+
+implement!(Ols: Specification<[f64]> => OlsFit);
 
 impl Ols {
     /// A regression on a constant.

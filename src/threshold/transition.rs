@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::numeric::exp::exp_nonpositive;
+use crate::numeric::elementary::exp_nonpositive;
 
 /// The weight G on regime 1, as a function of the driver s with slope γ > 0. Regime 0 has 1 − G.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]

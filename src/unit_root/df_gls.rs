@@ -1,4 +1,5 @@
-use super::{DickeyFuller, quantile_table, tables};
+use super::{DickeyFuller, tables};
+use crate::inference::null::quantile_table;
 use crate::numeric::{check, least_squares::Qr, scale::Scale, vector};
 use crate::stored::Version;
 use crate::{Error, Lags, Result, TestResult, Trend};

@@ -26,7 +26,6 @@ mod dickey_fuller;
 mod kpss;
 mod mackinnon;
 mod phillips_perron;
-mod quantile_table;
 mod tables;
 mod zivot_andrews;
 
@@ -37,3 +36,26 @@ pub use kpss::Kpss;
 pub(crate) use mackinnon::{CriticalSurface, PValueSurface};
 pub use phillips_perron::{PhillipsPerron, PhillipsPerronTest};
 pub use zivot_andrews::{Break, ZivotAndrews, ZivotAndrewsTest};
+
+#[cfg(test)]
+mod tests {
+    use super::tables::*;
+
+    #[test]
+    fn large_samples_have_the_published_critical_values() {
+        // Elliott, Rothenberg and Stock (1996), table 1; Zivot and Andrews (1992), tables 2 to 4.
+        let published = [
+            (&DF_GLS_CONSTANT, -1.95),
+            (&DF_GLS_TREND, -2.89),
+            (&ZIVOT_ANDREWS_INTERCEPT, -4.80),
+            (&ZIVOT_ANDREWS_TREND, -4.42),
+            (&ZIVOT_ANDREWS_BOTH, -5.08),
+        ];
+        for (table, expected) in published {
+            let critical =
+                table.result("", "", 0.0, 5000).unwrap().critical_values().unwrap().five_percent;
+            assert!((critical - expected).abs() < 0.05, "{critical} against {expected}");
+            assert!((table.result("", "", critical, 5000).unwrap().p_value() - 0.05).abs() < 1e-12);
+        }
+    }
+}

@@ -3,7 +3,7 @@
 
 #![allow(clippy::approx_constant, reason = "simulated values")]
 
-use super::quantile_table::QuantileTable;
+use crate::inference::null::quantile_table::QuantileTable;
 
 #[rustfmt::skip]
 pub(super) const DF_GLS_CONSTANT: QuantileTable = QuantileTable([

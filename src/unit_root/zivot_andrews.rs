@@ -3,7 +3,8 @@ use std::ops::Deref;
 
 use nalgebra::DMatrix;
 
-use super::{DickeyFuller, quantile_table, tables};
+use super::{DickeyFuller, tables};
+use crate::inference::null::quantile_table;
 use crate::numeric::least_squares::{Qr, column};
 use crate::numeric::{check, scale::Scale, vector};
 use crate::stored::Version;

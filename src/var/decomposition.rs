@@ -3,7 +3,6 @@ use std::fmt;
 use nalgebra::DMatrix;
 
 use super::VarProcess;
-use super::process::check_overflow;
 use crate::inference::Summary;
 use crate::numeric::check;
 use crate::{Result, Variable, Variables};
@@ -43,7 +42,7 @@ impl VarianceDecomposition {
             let totals = parts.column_sum();
             *step = parts.map_with_location(|i, _, part| part / totals[i]);
         }
-        check_overflow("the variance of the forecast", &shares)?;
+        check::computed_steps("the variance of the forecast", &shares)?;
         Ok(Self { names: process.names().to_vec(), shares })
     }
 

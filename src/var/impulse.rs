@@ -4,7 +4,6 @@ use std::sync::{Mutex, PoisonError};
 use nalgebra::DMatrix;
 
 use super::bootstrap::{Batch, propagate};
-use super::process::check_overflow;
 use super::responses::Draws;
 use super::{Responses, VarModel, VarProcess, delta};
 use crate::numeric::check;
@@ -188,7 +187,7 @@ impl ImpulseResponse {
             (1..summed.len()).for_each(|h| summed[h] = &summed[h] + &summed[h - 1]);
         }
         let values: Vec<_> = summed.iter().map(|weight| weight * &impact).collect();
-        check_overflow("the response", &values)?;
+        check::computed_steps("the response", &values)?;
 
         let (mut std_errors, mut draws) = (None, None);
         match &bands {
@@ -204,7 +203,10 @@ impl ImpulseResponse {
                 draws = Some(replications);
             }
         }
-        check_overflow("the standard error of the response", std_errors.as_deref().unwrap_or(&[]))?;
+        check::computed_steps(
+            "the standard error of the response",
+            std_errors.as_deref().unwrap_or(&[]),
+        )?;
         let (names, shock, cumulative) = (process.names().to_vec(), self.shock, self.cumulative);
         Ok(Responses { names, shock, cumulative, bands, values, std_errors, draws })
     }

@@ -283,7 +283,7 @@ impl VarProcess {
             }
             terms.push(next);
         }
-        check_overflow(what, &terms)?;
+        check::computed_steps(what, &terms)?;
         Ok(terms)
     }
 
@@ -345,14 +345,6 @@ pub(crate) fn powers_vanish(mut matrix: DMatrix<f64>) -> bool {
         matrix = &matrix * &matrix;
     }
     false
-}
-
-/// Refuses a sequence of matrices that has overflowed, naming the step.
-pub(super) fn check_overflow(what: &str, steps: &[DMatrix<f64>]) -> Result<()> {
-    match steps.iter().position(|matrix| matrix.iter().any(|x| !x.is_finite())) {
-        None => Ok(()),
-        Some(step) => Err(Error::numerical(format!("{what} overflowed at index {step}"))),
-    }
 }
 
 stored!(VarProcess, |process| {

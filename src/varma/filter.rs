@@ -3,7 +3,7 @@ use std::f64::consts::TAU;
 use nalgebra::DMatrix;
 
 use super::VarmaProcess;
-use crate::factorization::lag_polynomial;
+use crate::numeric::lag_polynomial;
 use crate::numeric::{check, vector};
 use crate::var::{VarFilter, VarForecast};
 use crate::{Result, Variables};

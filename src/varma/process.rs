@@ -1,8 +1,8 @@
 use nalgebra::{Complex, DMatrix, DVector};
 
 use super::VarmaFilter;
-use crate::factorization::lag_polynomial::{self, MAX_STATES, ROOT_MARGIN, check_coefficients};
 use crate::factorization::{Factorization, SpectralDensity};
+use crate::numeric::lag_polynomial::{self, MAX_STATES, ROOT_MARGIN, check_coefficients};
 use crate::numeric::{check, eigen, eigen::SymmetricEigen, random::Random};
 #[cfg(feature = "serde")]
 use crate::stored::Rows;

@@ -6,7 +6,7 @@ use nalgebra::DMatrix;
 
 use super::search::{Objective, Order};
 use super::shape::Shape;
-use crate::numeric::exp::exp_nonpositive;
+use crate::numeric::elementary::exp_nonpositive;
 use crate::numeric::optimize::{Curvature, Minimum};
 use crate::numeric::simd::{mul_add, vectorized};
 use crate::numeric::vector::{self, dot_inline};

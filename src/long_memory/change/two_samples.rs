@@ -2,10 +2,10 @@ use std::fmt;
 
 use nalgebra::DMatrix;
 
+use crate::inference::null::bridge::variance_ratio_survival;
 use crate::inference::summary::number;
 use crate::long_memory::LocalWhittle;
 use crate::long_memory::fractional::accumulate;
-use crate::long_memory::limits::variance_ratio_survival;
 use crate::long_memory::short_memory::partial_sum_variance;
 use crate::numeric::{check, scale::Scale, vector};
 use crate::spectrum::{Bandwidth, LongRunVariance};

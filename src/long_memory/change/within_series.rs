@@ -3,9 +3,9 @@ use std::ops::{Deref, RangeInclusive};
 
 use super::options::{ChangeCovariance, ChangeMethod, ChangeStatistic};
 use super::segments::{Segments, Split};
+use crate::inference::null::bridge::BridgeSupremum;
 use crate::inference::{Progress, Summary, distribution::upper_quantile};
 use crate::long_memory::arfima::Order;
-use crate::long_memory::limits::BridgeSupremum;
 use crate::numeric::{check, scale::Scale};
 use crate::stored::Version;
 use crate::{CriticalValues, Error, Estimates, Result, Tail, TestResult};

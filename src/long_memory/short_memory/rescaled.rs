@@ -4,8 +4,8 @@ use std::sync::LazyLock;
 
 use super::NULL_HYPOTHESIS;
 use crate::inference::distribution::upper_quantile;
+use crate::inference::null::bridge::{range_survival, variance_survival};
 use crate::long_memory::fractional::accumulate;
-use crate::long_memory::limits::{range_survival, variance_survival};
 use crate::numeric::{check, scale::Scale, vector};
 use crate::spectrum::{Bandwidth, LongRunEstimate, LongRunVariance};
 use crate::stored::Version;

@@ -3,64 +3,20 @@
 //! Every likelihood here can supply a Hessian or an approximation to it (Gauss-Newton, the information
 //! matrix, the outer product of scores), so the searches are Newton's: [`newton`] within a box, and
 //! [`polytope`] under linear inequalities. Both expect parameters of order one, and take a value that
-//! is not finite as "outside the domain".
+//! is not finite as "outside the domain". [`Multistart`] ranks the ends of several searches.
 
+mod multistart;
 mod newton;
 pub(crate) mod polytope;
+mod problem;
 mod scalar;
+mod span;
+mod step;
 
-pub(crate) use newton::{Curvature, newton};
+pub(crate) use multistart::{Multistart, SearchEnd};
+pub(crate) use newton::{newton, newton_unless};
+pub(crate) use problem::{Bounds, Curvature, Minimum, Stopping};
 pub(crate) use scalar::{minimize_scalar, root};
-
-use crate::Error;
-
-/// A box for the parameters. Either end may be infinite.
-#[derive(Debug, Clone, Default, PartialEq)]
-pub(crate) struct Bounds {
-    pub(crate) lower: Vec<f64>,
-    pub(crate) upper: Vec<f64>,
-}
-
-impl Bounds {
-    /// The same interval for each of `len` parameters.
-    pub(crate) fn uniform(len: usize, lower: f64, upper: f64) -> Self {
-        Self { lower: vec![lower; len], upper: vec![upper; len] }
-    }
-
-    fn clamp(&self, x: &[f64]) -> Vec<f64> {
-        x.iter().enumerate().map(|(i, x)| x.max(self.lower[i]).min(self.upper[i])).collect()
-    }
-
-    /// Whether parameter `i` is at a bound and a move in `direction` would leave the box.
-    fn blocks(&self, i: usize, x: f64, direction: f64) -> bool {
-        (x <= self.lower[i] && direction <= 0.0) || (x >= self.upper[i] && direction >= 0.0)
-    }
-}
-
-/// When a search ends.
-#[derive(Debug, Clone, Copy)]
-pub(crate) struct Stopping {
-    /// The predicted decrease of the objective below which a search has converged.
-    pub(crate) tolerance: f64,
-    pub(crate) max_iterations: usize,
-}
-
-/// The best point that a search found.
-#[derive(Debug, Clone)]
-pub(crate) struct Minimum {
-    pub(crate) x: Vec<f64>,
-    pub(crate) value: f64,
-    pub(crate) converged: bool,
-    pub(crate) iterations: usize,
-}
-
-fn bad_start() -> Error {
-    Error::numerical("the objective is not finite at the starting values")
-}
-
-fn refused(reason: impl std::fmt::Debug) -> Error {
-    Error::numerical(format!("the optimiser refused its bounds: {reason:?}"))
-}
 
 #[cfg(test)]
 mod tests {
@@ -95,17 +51,5 @@ mod tests {
                 }
             }
         }
-    }
-
-    #[test]
-    fn scalar_searches_reach_their_tolerance() {
-        let found = minimize_scalar(&mut |x| (x - 0.3).powi(2), -1.0, 2.0, 1e-9).unwrap();
-        assert_relative_eq!(found.x[0], 0.3, epsilon = 1e-8);
-        assert_relative_eq!(
-            root(&mut |x| x * x - 2.0, 0.0, 2.0).unwrap(),
-            2f64.sqrt(),
-            epsilon = 1e-13
-        );
-        assert!(root(&mut |x| x * x + 1.0, 0.0, 2.0).is_none());
     }
 }

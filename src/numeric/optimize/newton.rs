@@ -5,42 +5,10 @@
 
 use nalgebra::DMatrix;
 
-use super::{Bounds, Minimum, Stopping, bad_start};
+use super::problem::{Bounds, Curvature, Minimum, Objective, Stopping};
+use super::step::{LineSearch, Point};
 use crate::Result;
-use crate::numeric::cholesky::Cholesky;
-
-/// Returns the value at a point and writes the gradient and, if asked, the whole curvature matrix.
-pub(crate) type Objective<'a> =
-    dyn FnMut(&[f64], &mut [f64], Option<&mut DMatrix<f64>>) -> f64 + 'a;
-
-/// How often the objective is asked for its curvature.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub(crate) enum Curvature {
-    /// At every point: for an exact or a good Hessian.
-    Always,
-    /// At the start and after a failed step, with BFGS updates between: for a costly or rough one.
-    Updated,
-}
-
-/// No parameter moves further than this in one step.
-const MAX_STEP: f64 = 2.0;
-
-#[derive(Clone)]
-pub(super) struct Point {
-    pub(super) x: Vec<f64>,
-    pub(super) value: f64,
-    pub(super) gradient: Vec<f64>,
-    pub(super) hessian: DMatrix<f64>,
-}
-
-impl Point {
-    /// Whether the objective is finite here.
-    pub(super) fn evaluate(&mut self, objective: &mut Objective<'_>, with_curvature: bool) -> bool {
-        let hessian = with_curvature.then_some(&mut self.hessian);
-        self.value = objective(&self.x, &mut self.gradient, hessian);
-        self.value.is_finite() && self.gradient.iter().all(|g| g.is_finite())
-    }
-}
+use crate::numeric::{cholesky::Cholesky, vector::short_dot};
 
 /// Minimises by damped Newton steps. The curvature need not be positive definite.
 ///
@@ -53,32 +21,41 @@ pub(crate) fn newton(
     curvature: Curvature,
     stopping: Stopping,
 ) -> Result<Minimum> {
+    newton_unless(objective, start, bounds, curvature, stopping, &|_, _| false)
+}
+
+/// As [`newton`], but it also stops, unconverged, at a point and value that are `pointless` to go on
+/// from, such as one beside a better minimum that is known already.
+pub(crate) fn newton_unless(
+    objective: &mut Objective<'_>,
+    start: &[f64],
+    bounds: &Bounds,
+    curvature: Curvature,
+    stopping: Stopping,
+    pointless: &dyn Fn(&[f64], f64) -> bool,
+) -> Result<Minimum> {
     let k = start.len();
-    let (x, gradient, hessian) = (bounds.clamp(start), vec![0.0; k], DMatrix::zeros(k, k));
-    let mut point = Point { x, value: 0.0, gradient, hessian };
-    if !point.evaluate(objective, true) {
-        return Err(bad_start());
-    }
+    let mut point = Point::start(objective, bounds.clamp(start))?;
     let always = curvature == Curvature::Always;
     let mut trial = point.clone();
     let (mut iterations, mut converged, mut fresh, mut damping) = (0, false, true, 0.0);
-    while iterations < stopping.max_iterations {
+    while iterations < stopping.max_iterations && !pointless(&point.x, point.value) {
         if fresh && !always {
             // The updates keep a matrix positive definite, but cannot make it so.
             point.hessian = positive_model(&point.hessian, &Vec::from_iter(0..k), 0.0).0;
         }
         let step = bounded_step(&point, bounds, damping);
-        let slope = dot(&step, &point.gradient);
+        let slope = short_dot(&step, &point.gradient);
         // The second term is the rounding error of the objective, below which no step can be judged.
         if -0.5 * slope <= stopping.tolerance + 4.0 * f64::EPSILON * point.value.abs() {
             converged = true;
             break;
         }
         iterations += 1;
-        if line_search(objective, &point, &step, bounds, always, &mut trial) {
-            if !always {
-                update(&point, &mut trial);
-            }
+        let place = |share, x: &mut [f64]| place(&point.x, &step, share, bounds, x);
+        let line =
+            LineSearch { step: &step, place: &place, with_curvature: always, negligible: 0.0 };
+        if line.run(objective, &point, &mut trial, &mut |_| ()) {
             std::mem::swap(&mut point, &mut trial);
             (fresh, damping) = (always, 0.0);
         } else if !fresh {
@@ -91,11 +68,7 @@ pub(crate) fn newton(
             break;
         }
     }
-    Ok(Minimum { x: point.x, value: point.value, converged, iterations })
-}
-
-pub(super) fn dot(a: &[f64], b: &[f64]) -> f64 {
-    a.iter().zip(b).map(|(a, b)| a * b).sum()
+    Ok(point.into_minimum(converged, iterations))
 }
 
 /// Descends the quadratic model within the box: heads for its minimum over the free parameters, and
@@ -158,60 +131,11 @@ fn positive_model(
     (identity(hessian.nrows()), Cholesky::from_lower(identity(free.len())))
 }
 
-/// Backtracks along `step` to a point of sufficient decrease, which it leaves in `trial`.
-fn line_search(
-    objective: &mut Objective<'_>,
-    point: &Point,
-    step: &[f64],
-    bounds: &Bounds,
-    with_curvature: bool,
-    trial: &mut Point,
-) -> bool {
-    let slope = dot(step, &point.gradient);
-    let mut share = step.iter().fold(1.0, |share, s| (MAX_STEP / s.abs()).min(share));
-    for _ in 0..25 {
-        for (i, (x, s)) in point.x.iter().zip(step).enumerate() {
-            // A step that was cut to reach a bound must land on it, and not a rounding error short.
-            let reached =
-                [bounds.lower[i], bounds.upper[i]].into_iter().find(|b| b - x == share * s);
-            trial.x[i] =
-                reached.unwrap_or((x + share * s).max(bounds.lower[i]).min(bounds.upper[i]));
-        }
-        if !trial.evaluate(objective, with_curvature) {
-            share *= 0.25;
-            continue;
-        }
-        let change = trial.value - point.value;
-        if change <= 1e-4 * share * slope {
-            return true;
-        }
-        let parabola = -0.5 * share * slope / (change - share * slope);
-        share *= parabola.clamp(0.1, 0.5);
-    }
-    false
-}
-
-/// The BFGS update, damped as by Powell (1978) so that it stays positive definite.
-pub(super) fn update(old: &Point, new: &mut Point) {
-    let k = old.x.len();
-    let step: Vec<f64> = (0..k).map(|i| new.x[i] - old.x[i]).collect();
-    let expected: Vec<f64> =
-        old.hessian.as_slice().chunks_exact(k).map(|row| dot(row, &step)).collect();
-    let mut observed: Vec<f64> = (0..k).map(|i| new.gradient[i] - old.gradient[i]).collect();
-    let (model, actual) = (dot(&step, &expected), dot(&step, &observed));
-    new.hessian.copy_from(&old.hessian);
-    if !(model > 0.0) {
-        return;
-    }
-    if actual < 0.2 * model {
-        let weight = 0.8 * model / (model - actual);
-        (0..k).for_each(|i| observed[i] = weight * observed[i] + (1.0 - weight) * expected[i]);
-    }
-    let actual = dot(&step, &observed);
-    for j in 0..k {
-        for i in 0..k {
-            new.hessian[(i, j)] +=
-                observed[i] * observed[j] / actual - expected[i] * expected[j] / model;
-        }
+/// Writes the point at a `share` of `step`. A step that was cut to reach a bound must land on it, and
+/// not a rounding error short.
+fn place(from: &[f64], step: &[f64], share: f64, bounds: &Bounds, to: &mut [f64]) {
+    for (i, (x, s)) in from.iter().zip(step).enumerate() {
+        let reached = [bounds.lower[i], bounds.upper[i]].into_iter().find(|b| b - x == share * s);
+        to[i] = reached.unwrap_or((x + share * s).max(bounds.lower[i]).min(bounds.upper[i]));
     }
 }

@@ -6,10 +6,11 @@
 
 use nalgebra::DMatrix;
 
-use super::newton::{Objective, Point, dot, update};
-use super::{Curvature, bad_start};
-use crate::numeric::{cholesky::Cholesky, eigen::SymmetricEigen};
-use crate::{Result, Warning};
+use super::problem::{Curvature, Minimum, Objective};
+use super::span::Span;
+use super::step::{LineSearch, Point};
+use crate::Result;
+use crate::numeric::{cholesky::Cholesky, eigen::SymmetricEigen, vector::short_dot as dot};
 
 /// A search has converged when the gradient promises no more than this along a full step.
 const TOLERANCE: f64 = 1e-10;
@@ -17,8 +18,6 @@ const TOLERANCE: f64 = 1e-10;
 const STALLED: f64 = 1e-3;
 /// A rough curvature is recomputed for this many steps before BFGS takes it over.
 const SCORING_STEPS: usize = 3;
-/// Below this eigenvalue of the Hessian, scaled to a unit diagonal, a direction counts as flat.
-const FLAT: f64 = 1e-8;
 
 /// Σ weight · `x[index]` ≤ `limit`, or equal to it.
 #[derive(Debug, Clone)]
@@ -60,62 +59,13 @@ impl Constraint {
     }
 }
 
-/// The end of one search.
-#[derive(Debug, Clone)]
-pub(crate) struct Optimum {
-    pub(crate) x: Vec<f64>,
-    pub(crate) value: f64,
-    /// The Hessian, or its last approximation.
-    pub(crate) curvature: DMatrix<f64>,
-    pub(crate) converged: bool,
-    pub(crate) iterations: usize,
-}
-
-impl Optimum {
-    /// The lower of two optima. Between near equals it keeps one that converged, and then the first,
-    /// so that rounding does not decide.
-    pub(crate) fn better(best: Option<Self>, found: Option<Self>) -> Option<Self> {
-        let (Some(first), Some(second)) = (&best, &found) else { return best.or(found) };
-        let margin = match (first.converged, second.converged) {
-            (false, true) => -1e-5,
-            (true, false) => 1e-5,
-            _ => 1e-7,
-        };
-        if first.value - second.value > margin { found } else { best }
-    }
-
-    /// Whether `point` is no better, and lies within a standard error of this optimum.
-    fn attracts(&self, point: &Point) -> bool {
-        let gap: Vec<f64> = point.x.iter().zip(&self.x).map(|(a, b)| a - b).collect();
-        let columns = self.curvature.as_slice().chunks_exact(gap.len());
-        let distance: f64 = columns.zip(&gap).map(|(column, g)| g * dot(column, &gap)).sum();
-        let excess = point.value - self.value;
-        (0.0..1.0).contains(&distance) && (0.25 * distance..=distance).contains(&excess)
-    }
-}
-
-/// The inverse of a Hessian within the face on which an optimum lies.
-#[derive(Debug, Clone)]
-pub(crate) struct FaceInverse {
-    pub(crate) matrix: DMatrix<f64>,
-    /// The parameters that the face holds fixed.
-    pub(crate) pinned: Vec<bool>,
-    /// The parameters that move in a direction without positive curvature.
-    pub(crate) flat: Vec<bool>,
-}
-
-impl FaceInverse {
-    /// Whether parameter `i` has a standard error.
-    pub(crate) fn is_free(&self, i: usize) -> bool {
-        !(self.pinned[i] || self.flat[i])
-    }
-
-    pub(crate) fn flat_warning(&self, names: &[String]) -> Option<Warning> {
-        let flat = (0..self.flat.len()).filter(|&i| self.flat[i] && !self.pinned[i]);
-        let names: Vec<&str> = flat.map(|i| names[i].as_str()).collect();
-        let detail = format!("the likelihood is flat in {}", names.join(", "));
-        (!names.is_empty()).then_some(Warning::NotIdentified { detail })
-    }
+/// Whether `point` is no better than `known`, and lies within a standard error of it.
+fn attracts(known: &Minimum, point: &Point) -> bool {
+    let gap: Vec<f64> = point.x.iter().zip(&known.x).map(|(a, b)| a - b).collect();
+    let columns = known.curvature.as_slice().chunks_exact(gap.len());
+    let distance: f64 = columns.zip(&gap).map(|(column, g)| g * dot(column, &gap)).sum();
+    let excess = point.value - known.value;
+    (0.0..1.0).contains(&distance) && (0.25 * distance..=distance).contains(&excess)
 }
 
 /// The points that meet a list of linear constraints.
@@ -145,12 +95,10 @@ impl Polytope {
         self.at_most([(index, 1.0)], upper);
     }
 
-    /// Whether the search converged, and which inequalities bind, in terms of the parameters' names.
-    pub(crate) fn warnings(&self, optimum: &Optimum, names: &[String]) -> Vec<Warning> {
-        let stopped = Warning::NotConverged { iterations: optimum.iterations };
-        let binding = self.constraints.iter().filter(|c| !c.equality && c.binds(&optimum.x));
-        let bounds = binding.map(|c| Warning::OnBoundary { parameter: c.describe(names) });
-        (!optimum.converged).then_some(stopped).into_iter().chain(bounds).collect()
+    /// The inequalities that bind at `x`, in terms of the parameters' names.
+    pub(crate) fn binding(&self, x: &[f64], names: &[String]) -> Vec<String> {
+        let binding = self.constraints.iter().filter(|c| !c.equality && c.binds(x));
+        binding.map(|constraint| constraint.describe(names)).collect()
     }
 
     /// Minimises from a feasible `start`. Returns `None` once the search is bound for `known`.
@@ -162,14 +110,10 @@ impl Polytope {
         objective: &mut Objective<'_>,
         start: &[f64],
         curvature: Curvature,
-        known: Option<&Optimum>,
-    ) -> Result<Option<Optimum>> {
+        known: Option<&Minimum>,
+    ) -> Result<Option<Minimum>> {
         let k = start.len();
-        let (gradient, hessian) = (vec![0.0; k], DMatrix::zeros(k, k));
-        let mut point = Point { x: start.to_vec(), value: 0.0, gradient, hessian };
-        if !point.evaluate(objective, true) {
-            return Err(bad_start());
-        }
+        let mut point = Point::start(objective, start.to_vec())?;
         let exact = curvature == Curvature::Always;
         let mut trial = point.clone();
         let (mut iterations, mut converged, mut failures) = (0, false, 0);
@@ -189,12 +133,11 @@ impl Polytope {
                 converged = promised <= STALLED;
                 break;
             }
-            if known.is_some_and(|known| known.attracts(&point)) {
+            if known.is_some_and(|known| attracts(known, &point)) {
                 return Ok(None);
             }
         }
-        let Point { x, value, hessian, .. } = point;
-        Ok(Some(Optimum { x, value, curvature: hessian, converged, iterations }))
+        Ok(Some(point.into_minimum(converged, iterations)))
     }
 
     /// Backtracks along `step`, moves `point` if that finds a lower one, and returns the decrease.
@@ -208,36 +151,24 @@ impl Polytope {
         fresh: bool,
         trial: &mut Point,
     ) -> f64 {
-        let slope = dot(step, &point.gradient);
-        let mut share = step.iter().fold(1.0, |share, s| (2.0 / s.abs()).min(share));
+        let place = |share: f64, x: &mut [f64]| {
+            (0..step.len()).for_each(|i| x[i] = point.x[i] + share * step[i]);
+            self.snap(x);
+        };
+        let line = LineSearch { step, place: &place, with_curvature: fresh, negligible: TOLERANCE };
         let mut refused: Option<Point> = None;
+        let mut remember = |near: &Point| {
+            if !fresh && near.value - point.value < STALLED {
+                refused = Some(near.clone());
+            }
+        };
         let mut gain = 0.0;
-        for _ in 0..20 {
-            (0..step.len()).for_each(|i| trial.x[i] = point.x[i] + share * step[i]);
-            self.snap(&mut trial.x);
-            if !trial.evaluate(objective, fresh) {
-                share *= 0.25;
-                continue;
-            }
-            let change = trial.value - point.value;
-            if change <= 1e-4 * share * slope {
-                if !fresh {
-                    update(point, trial);
-                }
-                std::mem::swap(point, trial);
-                gain = -change;
-                break;
-            }
-            if !fresh && change < STALLED {
-                refused = Some(trial.clone());
-            }
-            if -share * slope < TOLERANCE {
-                break;
-            }
-            share *= (-0.5 * share * slope / (change - share * slope)).clamp(0.1, 0.5);
+        if line.run(objective, point, trial, &mut remember) {
+            gain = point.value - trial.value;
+            std::mem::swap(point, trial);
         }
         if let Some(mut refused) = refused {
-            update(point, &mut refused);
+            refused.learn_from(point);
             point.hessian = refused.hessian;
         }
         gain
@@ -252,6 +183,7 @@ impl Polytope {
                 };
                 if others.is_empty() == simple && constraint.binds(x) {
                     let rest: f64 = others.iter().map(|&(i, weight)| weight * x[i]).sum();
+                    // Adding zero turns −0 into 0, which is how an estimate on its bound should print.
                     x[last] = (constraint.limit - rest) / weight + 0.0;
                 }
             }
@@ -259,7 +191,7 @@ impl Polytope {
     }
 
     /// The projection onto the face through `x`, in coordinates that are multiplied by `scales`.
-    fn projection(&self, x: &[f64], scales: &[f64]) -> DMatrix<f64> {
+    pub(crate) fn projection(&self, x: &[f64], scales: &[f64]) -> DMatrix<f64> {
         let mut span = Span::default();
         for constraint in self.constraints.iter().filter(|constraint| constraint.binds(x)) {
             span.add(&constraint.normal(scales));
@@ -325,31 +257,11 @@ impl Polytope {
         }
         step
     }
-
-    /// Inverts `hessian` over the directions that keep to the constraints that bind at `x`.
-    pub(crate) fn invert(&self, x: &[f64], hessian: &DMatrix<f64>) -> Result<FaceInverse> {
-        let k = x.len();
-        let (scales, scaled) = unit_diagonal(hessian);
-        let projection = self.projection(x, &scales);
-        let SymmetricEigen { values, vectors } =
-            SymmetricEigen::new(&within(&scaled, &projection))?;
-        let vectors = &projection * vectors;
-        let curved = values.iter().take_while(|&&value| value > FLAT).count();
-        let matrix = DMatrix::from_fn(k, k, |i, j| {
-            let terms = (0..curved).map(|m| vectors[(i, m)] * vectors[(j, m)] / values[m]);
-            terms.sum::<f64>() / (scales[i] * scales[j])
-        });
-        Ok(FaceInverse {
-            matrix,
-            pinned: (0..k).map(|i| projection[(i, i)] < 1e-12).collect(),
-            flat: (0..k).map(|i| (curved..k).any(|m| vectors[(i, m)].abs() > 0.01)).collect(),
-        })
-    }
 }
 
 /// The scales that bring a Hessian's diagonal to 1, and the scaled matrix. A parameter of order one
 /// with less curvature than that is hardly determined, and is left as it is.
-fn unit_diagonal(hessian: &DMatrix<f64>) -> (Vec<f64>, DMatrix<f64>) {
+pub(crate) fn unit_diagonal(hessian: &DMatrix<f64>) -> (Vec<f64>, DMatrix<f64>) {
     let k = hessian.nrows();
     let scales: Vec<f64> = (0..k).map(|i| hessian[(i, i)].abs().max(1.0).sqrt()).collect();
     let scaled = DMatrix::from_fn(k, k, |i, j| hessian[(i, j)] / (scales[i] * scales[j]));
@@ -357,7 +269,7 @@ fn unit_diagonal(hessian: &DMatrix<f64>) -> (Vec<f64>, DMatrix<f64>) {
 }
 
 /// `matrix` within a face, and the identity across it.
-fn within(matrix: &DMatrix<f64>, projection: &DMatrix<f64>) -> DMatrix<f64> {
+pub(crate) fn within(matrix: &DMatrix<f64>, projection: &DMatrix<f64>) -> DMatrix<f64> {
     let k = matrix.nrows();
     projection * matrix * projection + DMatrix::identity(k, k) - projection
 }
@@ -377,59 +289,6 @@ fn convex(matrix: &DMatrix<f64>) -> Result<Cholesky> {
     let floor = 1e-10 * values.iter().fold(1.0, |largest, value| value.abs().max(largest));
     let weighted = DMatrix::from_fn(k, k, |i, m| vectors[(m, i)] * values[i].abs().max(floor));
     Ok(Cholesky::new(&(vectors * weighted)).unwrap_or_else(identity))
-}
-
-/// An orthonormal basis of some vectors, and each vector's coordinates in it.
-#[derive(Default)]
-struct Span {
-    basis: Vec<Vec<f64>>,
-    coordinates: Vec<Vec<f64>>,
-}
-
-impl Span {
-    /// Removes from `vector` its part within the span, and returns that part's coordinates.
-    fn remove_from(&self, vector: &mut [f64]) -> Vec<f64> {
-        let mut coordinates = vec![0.0; self.basis.len()];
-        // A second sweep removes what rounding left of the first.
-        for _ in 0..2 {
-            for (coordinate, q) in coordinates.iter_mut().zip(&self.basis) {
-                let part = dot(q, vector);
-                vector.iter_mut().zip(q).for_each(|(v, q)| *v -= part * q);
-                *coordinate += part;
-            }
-        }
-        coordinates
-    }
-
-    /// The part of `vector` outside the span and the coordinates of the rest, if there is any.
-    fn split(&self, vector: &[f64]) -> Option<(Vec<f64>, Vec<f64>)> {
-        let mut outside = vector.to_vec();
-        let coordinates = self.remove_from(&mut outside);
-        (dot(&outside, &outside) > 1e-20 * dot(vector, vector)).then_some((outside, coordinates))
-    }
-
-    fn misses(&self, vector: &[f64]) -> bool {
-        self.split(vector).is_some()
-    }
-
-    /// Extends the span by `vector`, and says whether it grew.
-    fn add(&mut self, vector: &[f64]) -> bool {
-        let Some((outside, mut coordinates)) = self.split(vector) else { return false };
-        let length = dot(&outside, &outside).sqrt();
-        coordinates.push(length);
-        self.basis.push(outside.iter().map(|v| v / length).collect());
-        self.coordinates.push(coordinates);
-        true
-    }
-
-    /// Turns coordinates in the basis into coefficients of the vectors that were added.
-    fn coefficients(&self, mut along: Vec<f64>) -> Vec<f64> {
-        for (j, column) in self.coordinates.iter().enumerate().rev() {
-            along[j] /= column[j];
-            (0..j).for_each(|i| along[i] -= column[i] * along[j]);
-        }
-        along
-    }
 }
 
 #[cfg(test)]
@@ -486,16 +345,5 @@ mod tests {
         region.exactly(vec![(0, 1.0), (1, 1.0)], 1.0);
         let found = project(&region, [0.5, 0.5], [0.2, 0.0], Curvature::Always);
         assert_abs_diff_eq!(found[..], [0.6, 0.4][..], epsilon = 1e-12);
-    }
-
-    #[test]
-    fn the_inverse_keeps_to_the_face() {
-        let hessian = DMatrix::from_row_slice(2, 2, &[4.0, 0.0, 0.0, 12.0]);
-        let on_sum = triangle().invert(&[0.5, 0.5], &hessian).unwrap();
-        let expected = DMatrix::from_row_slice(2, 2, &[1.0, -1.0, -1.0, 1.0]) / 16.0;
-        assert_abs_diff_eq!(on_sum.matrix, expected, epsilon = 1e-14);
-        assert_eq!(triangle().invert(&[0.0, 0.5], &hessian).unwrap().pinned, [true, false]);
-        let ridge = DMatrix::from_element(2, 2, 4.0);
-        assert_eq!(triangle().invert(&[0.2, 0.2], &ridge).unwrap().flat, [true, true]);
     }
 }

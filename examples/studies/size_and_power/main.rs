@@ -12,7 +12,7 @@
 //! paper. A star marks a cell more than 3.5 standard errors away. The program fails if over 1% of
 //! the first five tables is starred, or any of table 8.
 
-#[path = "../../tests/support/mod.rs"]
+#[path = "../../../tests/support/mod.rs"]
 mod support;
 
 use std::process::ExitCode;

@@ -1,4 +1,4 @@
-#[path = "../../tests/support/daily.rs"]
+#[path = "../../../tests/support/daily.rs"]
 mod daily;
 
 use lagwise::calendar::{

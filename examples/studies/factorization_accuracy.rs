@@ -6,9 +6,9 @@
 //! coefficient and how many were refused. The radius is the inverse modulus of the zero nearest to
 //! the unit circle.
 
-#[path = "../tests/support/models.rs"]
+#[path = "../../tests/support/models.rs"]
 mod models;
-#[path = "../tests/support/mod.rs"]
+#[path = "../../tests/support/mod.rs"]
 mod support;
 
 use lagwise::factorization::{Factorization, Method, SpectralDensity};

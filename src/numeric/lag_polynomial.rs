@@ -68,14 +68,14 @@ pub(crate) fn autocovariances(factor: &[DMatrix<f64>]) -> Vec<DMatrix<f64>> {
 }
 
 /// The largest gap between the autocovariances of `factor` and the `target`, or infinity.
-pub(super) fn misfit(factor: &[DMatrix<f64>], target: &[DMatrix<f64>]) -> f64 {
+pub(crate) fn misfit(factor: &[DMatrix<f64>], target: &[DMatrix<f64>]) -> f64 {
     let rebuilt = autocovariances(factor);
     let gaps = rebuilt.iter().zip(target).flat_map(|(a, b)| a.iter().zip(b).map(|(a, b)| a - b));
     gaps.fold(0.0, |worst, gap| if gap.is_nan() { f64::INFINITY } else { gap.abs().max(worst) })
 }
 
 /// Γⱼ Γ₀⁻¹ for j = 1 … q. `None` if Γ₀ is singular.
-pub(super) fn monic(factor: &[DMatrix<f64>]) -> Option<Vec<DMatrix<f64>>> {
+pub(crate) fn monic(factor: &[DMatrix<f64>]) -> Option<Vec<DMatrix<f64>>> {
     let inverse = factor[0].clone().lu().try_inverse()?;
     Some(factor[1..].iter().map(|lag| lag * &inverse).collect())
 }

@@ -6,7 +6,7 @@
 //! exception is off its nominal level or errs on more than 1% of the samples. `--quick` runs a
 //! fifth of the replications.
 
-#[path = "../../tests/support/mod.rs"]
+#[path = "../../../tests/support/mod.rs"]
 mod support;
 
 mod experiment;

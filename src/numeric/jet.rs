@@ -6,18 +6,18 @@
 use std::ops::{Add, Mul, Neg, Sub};
 
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(super) struct Jet {
-    pub(super) value: f64,
-    pub(super) slope: f64,
-    pub(super) curvature: f64,
+pub(crate) struct Jet {
+    pub(crate) value: f64,
+    pub(crate) slope: f64,
+    pub(crate) curvature: f64,
 }
 
 impl Jet {
-    pub(super) fn new(value: f64, slope: f64, curvature: f64) -> Self {
+    pub(crate) fn new(value: f64, slope: f64, curvature: f64) -> Self {
         Self { value, slope, curvature }
     }
 
-    pub(super) fn constant(value: f64) -> Self {
+    pub(crate) fn constant(value: f64) -> Self {
         Self::new(value, 0.0, 0.0)
     }
 
@@ -30,33 +30,33 @@ impl Jet {
         )
     }
 
-    pub(super) fn recip(self) -> Self {
+    pub(crate) fn recip(self) -> Self {
         let r = self.value.recip();
         self.through(r, -r * r, 2.0 * r * r * r)
     }
 
-    pub(super) fn exp(self) -> Self {
+    pub(crate) fn exp(self) -> Self {
         let e = self.value.exp();
         self.through(e, e, e)
     }
 
-    pub(super) fn exp_m1(self) -> Self {
+    pub(crate) fn exp_m1(self) -> Self {
         let e = self.value.exp_m1();
         self.through(e, e + 1.0, e + 1.0)
     }
 
-    pub(super) fn ln(self) -> Self {
+    pub(crate) fn ln(self) -> Self {
         let r = self.value.recip();
         self.through(self.value.ln(), r, -r * r)
     }
 
-    pub(super) fn ln_1p(self) -> Self {
+    pub(crate) fn ln_1p(self) -> Self {
         let r = (1.0 + self.value).recip();
         self.through(self.value.ln_1p(), r, -r * r)
     }
 
     /// (1 − e⁻ˣ)/x, which is smooth through 0.
-    pub(super) fn mean_decay(self) -> Self {
+    pub(crate) fn mean_decay(self) -> Self {
         let (x, decay) = (self.value, (-self.value).exp());
         if x.abs() < 0.25 {
             // The recurrence below cancels near 0. Run backward from the series of the second

@@ -14,26 +14,26 @@ fn theta_series(x: f64, weight: impl Fn(f64) -> f64) -> f64 {
 }
 
 /// P(max B − min B > x) for a Brownian bridge B (Feller 1951).
-pub(super) fn range_survival(x: f64) -> f64 {
+pub(crate) fn range_survival(x: f64) -> f64 {
     // The lower tail is below 1e-20 here.
     if x < 0.3 { 1.0 } else { theta_series(x, |k| 4.0 * (k * x).powi(2) - 1.0) }
 }
 
 /// P(∫B² − (∫B)² > x), which is Kolmogorov's tail at π√x (Watson 1961).
-pub(super) fn variance_survival(x: f64) -> f64 {
+pub(crate) fn variance_survival(x: f64) -> f64 {
     let root = PI * x.sqrt();
     if root < 0.15 { 1.0 } else { theta_series(root, |k| 2.0 * (k % 2.0) - 1.0) }
 }
 
 /// The largest length of a vector of independent Brownian bridges (Kiefer 1959).
-pub(super) struct BridgeSupremum {
+pub(crate) struct BridgeSupremum {
     dimension: f64,
     /// Each zero j of J_ν, for ν = dimension/2 − 1, with ln(j^2ν / J²_ν₊₁(j)).
     zeros: Vec<[f64; 2]>,
 }
 
 impl BridgeSupremum {
-    pub(super) fn new(dimension: usize) -> Self {
+    pub(crate) fn new(dimension: usize) -> Self {
         let order = 0.5 * dimension as f64 - 1.0;
         // The zeros lie above ν + 1, and more than 2 apart.
         let zero_above = |step: u8| {
@@ -44,7 +44,7 @@ impl BridgeSupremum {
         Self { dimension: dimension as f64, zeros: (0..45).filter_map(zero_above).collect() }
     }
 
-    pub(super) fn survival(&self, x: f64) -> f64 {
+    pub(crate) fn survival(&self, x: f64) -> f64 {
         if x < 0.1 {
             return 1.0;
         }
@@ -76,7 +76,7 @@ fn bessel(dimension: usize, x: f64) -> [f64; 2] {
 /// a fractional Brownian bridge with Hurst exponent d + ½.
 ///
 /// The error from a grid of N points falls like N^(−2−2d), and two grids cancel that term.
-pub(super) fn variance_ratio_survival(d: f64, ratio: f64) -> Result<f64> {
+pub(crate) fn variance_ratio_survival(d: f64, ratio: f64) -> Result<f64> {
     let coarse = ratio_survival(&bridge_eigenvalues(d, 32)?, ratio)?;
     let fine = ratio_survival(&bridge_eigenvalues(d, 64)?, ratio)?;
     let correction = (fine / coarse).powf(1.0 / (4f64.powf(1.0 + d) - 1.0));

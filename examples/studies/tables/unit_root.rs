@@ -2,7 +2,7 @@
 //!
 //! `cargo run --release --example unit_root_tables > tables.rs && mv tables.rs src/unit_root/`
 
-#[path = "../../tests/support/mod.rs"]
+#[path = "../../../tests/support/mod.rs"]
 mod support;
 
 use lagwise::Trend;
@@ -17,7 +17,7 @@ fn main() {
     println!("//! Quantiles from {REPLICATIONS} Gaussian random walks of each size, with no lags.");
     println!("//! Written by `examples/tables/unit_root.rs`.\n");
     println!("#![allow(clippy::approx_constant, reason = \"simulated values\")]\n");
-    println!("use super::quantile_table::QuantileTable;");
+    println!("use crate::inference::null::quantile_table::QuantileTable;");
     for (name, trend) in [("CONSTANT", Trend::Constant), ("TREND", Trend::Linear)] {
         let test = DfGls::new().trend(trend).lags(0);
         table(&format!("DF_GLS_{name}"), |y| Ok(test.test(y)?.statistic()));

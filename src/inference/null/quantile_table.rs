@@ -4,7 +4,7 @@ use crate::inference::distribution;
 use crate::{CriticalValues, Result, Tail, TestResult};
 
 /// The lengths of the simulated series.
-pub(super) const SIZES: [usize; 7] = [15, 25, 50, 100, 200, 500, 2000];
+pub(crate) const SIZES: [usize; 7] = [15, 25, 50, 100, 200, 500, 2000];
 /// The quantiles stand at the probabilities Φ(z) for z = −3, −2.5 … 3.
 const POINTS: usize = 13;
 
@@ -14,12 +14,12 @@ fn z(point: f64) -> f64 {
 
 /// One row of quantiles for each of [`SIZES`].
 #[derive(Debug)]
-pub(super) struct QuantileTable(pub(super) [[f64; POINTS]; SIZES.len()]);
+pub(crate) struct QuantileTable(pub(crate) [[f64; POINTS]; SIZES.len()]);
 
 impl QuantileTable {
     /// Quantiles are nearly linear in z, so the p-value interpolates z, and beyond the table it
     /// continues the last segment.
-    pub(super) fn result(
+    pub(crate) fn result(
         &self,
         name: &str,
         null: &str,
@@ -45,28 +45,5 @@ impl QuantileTable {
         let [from, to, at] = [SIZES[i], SIZES[i + 1], n].map(|size| (size as f64).sqrt().recip());
         let share = ((at - from) / (to - from)).clamp(0.0, 1.0);
         std::array::from_fn(|j| self.0[i][j] + share * (self.0[i + 1][j] - self.0[i][j]))
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::super::tables::*;
-
-    #[test]
-    fn large_samples_have_the_published_critical_values() {
-        // Elliott, Rothenberg and Stock (1996), table 1; Zivot and Andrews (1992), tables 2 to 4.
-        let published = [
-            (&DF_GLS_CONSTANT, -1.95),
-            (&DF_GLS_TREND, -2.89),
-            (&ZIVOT_ANDREWS_INTERCEPT, -4.80),
-            (&ZIVOT_ANDREWS_TREND, -4.42),
-            (&ZIVOT_ANDREWS_BOTH, -5.08),
-        ];
-        for (table, expected) in published {
-            let critical =
-                table.result("", "", 0.0, 5000).unwrap().critical_values().unwrap().five_percent;
-            assert!((critical - expected).abs() < 0.05, "{critical} against {expected}");
-            assert!((table.result("", "", critical, 5000).unwrap().p_value() - 0.05).abs() < 1e-12);
-        }
     }
 }

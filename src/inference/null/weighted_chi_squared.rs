@@ -10,7 +10,7 @@ use crate::numeric::{optimize, quadrature, vector};
 ///
 /// It inverts the moment generating function M along a contour through the saddle point of
 /// M(s) e^(−sx)/s. The contour leans to the right, where e^(−sx) damps the oscillation.
-pub(super) fn survival(x: f64, weights: &[f64]) -> Option<f64> {
+pub(crate) fn survival(x: f64, weights: &[f64]) -> Option<f64> {
     let largest = vector::max_abs(weights);
     let (x, weights): (f64, Vec<f64>) =
         (x / largest, weights.iter().map(|w| w / largest).collect());

@@ -5,7 +5,7 @@
 //! The maximum of a likelihood cannot lie below its value at the true parameters, so a fit that
 //! ends there has missed the optimum. It prints Markdown, and fails if a fit errs or misses silently.
 
-#[path = "../../tests/support/mod.rs"]
+#[path = "../../../tests/support/mod.rs"]
 mod support;
 
 mod arima;

@@ -2,10 +2,10 @@ use std::fmt;
 
 use nalgebra::DMatrix;
 
-use super::process::check_overflow;
-use crate::inference::summary::text;
+use super::{Forecast, Variable, Warning};
+use crate::Result;
 use crate::numeric::check;
-use crate::{Forecast, Result, Variable};
+use crate::text::text;
 
 /// The forecasts of several series, with the covariance of their errors.
 ///
@@ -29,6 +29,7 @@ pub struct VarForecast {
     names: Vec<String>,
     mean: DMatrix<f64>,
     covariances: Vec<DMatrix<f64>>,
+    warnings: Vec<Warning>,
 }
 
 impl VarForecast {
@@ -47,8 +48,18 @@ impl VarForecast {
         };
         let covariances: Vec<_> = weights.iter().map(accumulate).collect();
         check::computed("the forecast", mean.as_slice())?;
-        check_overflow("the covariance of the forecast", &covariances)?;
-        Ok(Self { names, mean, covariances })
+        check::computed_steps("the covariance of the forecast", &covariances)?;
+        Ok(Self { names, mean, covariances, warnings: Vec::new() })
+    }
+
+    pub(crate) fn with_warnings(mut self, warnings: &[Warning]) -> Self {
+        self.warnings.extend_from_slice(warnings);
+        self
+    }
+
+    /// Reasons to read the forecast with care, including those of the fit that it comes from.
+    pub fn warnings(&self) -> &[Warning] {
+        &self.warnings
     }
 
     /// The names of the variables.
@@ -81,7 +92,10 @@ impl VarForecast {
     /// # Errors
     /// If there is no such variable.
     pub fn of(&self, variable: impl Into<Variable>) -> Result<Forecast> {
-        let j = variable.into().find(&self.names)?;
+        Ok(self.column(variable.into().find(&self.names)?)?.with_warnings(&self.warnings))
+    }
+
+    fn column(&self, j: usize) -> Result<Forecast> {
         let std_errors = self.covariances.iter().map(|step| step[(j, j)].sqrt()).collect();
         Forecast::normal(self.mean.column(j).iter().copied().collect(), std_errors)
     }
@@ -91,8 +105,13 @@ impl fmt::Display for VarForecast {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         for (j, name) in self.names.iter().enumerate() {
             let gap = if j == 0 { "" } else { "\n\n" };
-            write!(f, "{gap}Forecast of {}\n{}", text(name), self.of(j).map_err(|_| fmt::Error)?)?;
+            write!(
+                f,
+                "{gap}Forecast of {}\n{}",
+                text(name),
+                self.column(j).map_err(|_| fmt::Error)?
+            )?;
         }
-        Ok(())
+        self.warnings.iter().try_for_each(|warning| write!(f, "\nWarning: {}", text(warning)))
     }
 }
