@@ -6,10 +6,10 @@
 //! eliminates every second block, so each pass looks twice as far into the past. A pivot that is
 //! not positive shows that the sequence is no autocovariance function.
 
-use nalgebra::{DMatrix, DVector};
+use nalgebra::DMatrix;
 
 use crate::numeric::lag_polynomial::{ROOT_MARGIN, autocovariances, ma_root_inside, misfit, monic};
-use crate::numeric::{cholesky::Cholesky, vector};
+use crate::numeric::{cholesky::Cholesky, lu, vector};
 use crate::{Error, Result};
 
 /// Below this misfit there is nothing left to refine.
@@ -99,7 +99,7 @@ fn newton_step(factor: &[DMatrix<f64>], target: &[DMatrix<f64>]) -> Option<Vec<D
     let place = |lag: usize, i: usize, j: usize| (lag * p + j) * p + i;
     let rebuilt = autocovariances(factor);
     let mut jacobian = DMatrix::<f64>::zeros(len * p * p, len * p * p);
-    let mut gaps = DVector::zeros(len * p * p);
+    let mut gaps = DMatrix::zeros(len * p * p, 1);
     for row in 0..gaps.len() {
         let (k, a, b) = (row / (p * p), row % p, row / p % p);
         if k == 0 && a < b {
@@ -114,7 +114,7 @@ fn newton_step(factor: &[DMatrix<f64>], target: &[DMatrix<f64>]) -> Option<Vec<D
             }
         }
     }
-    let step = jacobian.lu().solve(&gaps)?;
+    let step = lu::solve(jacobian, gaps)?;
     let moved = |lag: usize| factor[lag].map_with_location(|i, j, x| x + step[place(lag, i, j)]);
-    step.iter().all(|x| x.is_finite()).then(|| (0..len).map(moved).collect())
+    Some((0..len).map(moved).collect())
 }

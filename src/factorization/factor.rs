@@ -5,8 +5,7 @@ use nalgebra::{Complex, DMatrix};
 use super::Method;
 use crate::Result;
 use crate::inference::summary::{Summary, number};
-use crate::numeric::check;
-use crate::numeric::lag_polynomial;
+use crate::numeric::{check, cholesky::Cholesky, lag_polynomial};
 
 /// The canonical factor H(z) = A(z)⁻¹B(z) of a spectrum, as the ARMA model
 ///
@@ -43,7 +42,7 @@ impl SpectralFactor {
     ///
     /// It equals exp((1/2π) ∫ ln det 2πf(λ) dλ). Hosoya's section 1 prints this without the inner 2π.
     pub fn prediction_variance(&self) -> f64 {
-        self.covariance.clone().lu().determinant()
+        Cholesky::new(&self.covariance).map_or(0.0, |root| root.ln_det().exp())
     }
 
     /// How far the factor is from rebuilding the spectrum, for series of unit variance.

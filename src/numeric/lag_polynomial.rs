@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 
 use nalgebra::{Complex, DMatrix};
 
-use crate::numeric::{check, eigen, vector};
+use crate::numeric::{check, eigen, lu, vector};
 use crate::{Error, Result};
 
 /// A root this close to the unit circle counts as on it. Rounding moves a double root by 1e-8.
@@ -20,23 +20,24 @@ pub(crate) fn check_coefficients(what: &str, lags: &[DMatrix<f64>], size: usize)
     numbered.try_for_each(|(j, lag)| check::matrix(&format!("{what}[{j}]"), lag, size, size))
 }
 
-/// The matrix whose eigenvalues are the inverse roots of det(I − `sign`·Σ Cⱼzʲ).
-fn companion(lags: &[DMatrix<f64>], sign: f64) -> DMatrix<f64> {
-    let k = lags.first().map_or(0, DMatrix::nrows);
-    DMatrix::from_fn(k * lags.len(), k * lags.len(), |i, j| {
-        if j < k { sign * lags[i / k][(i % k, j)] } else { f64::from(j == i + k) }
+/// The transition of (yₜ, …, yₜ₋ₚ₊₁): A₁ … Aₚ in a row, above a shifted identity. Its eigenvalues
+/// are the inverse roots of det A(z).
+pub(crate) fn companion(ar: &[DMatrix<f64>]) -> DMatrix<f64> {
+    let k = ar.first().map_or(0, DMatrix::nrows);
+    DMatrix::from_fn(k * ar.len(), k * ar.len(), |i, j| {
+        if i < k { ar[j / k][(i, j % k)] } else { f64::from(i == j + k) }
     })
 }
 
 /// Whether det A(z) has a root within the unit circle, by more than `margin`. A negative margin
 /// takes in the circle itself.
 pub(crate) fn ar_root_inside(ar: &[DMatrix<f64>], margin: f64) -> Result<bool> {
-    radius_exceeds(&companion(ar, 1.0), 1.0 + margin)
+    radius_exceeds(&companion(ar), 1.0 + margin)
 }
 
 /// As [`ar_root_inside`], for det B(z).
 pub(crate) fn ma_root_inside(ma: &[DMatrix<f64>], margin: f64) -> Result<bool> {
-    radius_exceeds(&companion(ma, -1.0), 1.0 + margin)
+    ar_root_inside(&ma.iter().map(|lag| -lag).collect::<Vec<_>>(), margin)
 }
 
 /// Whether an eigenvalue is larger than `bound` in modulus.
@@ -76,7 +77,7 @@ pub(crate) fn misfit(factor: &[DMatrix<f64>], target: &[DMatrix<f64>]) -> f64 {
 
 /// Γⱼ Γ₀⁻¹ for j = 1 … q. `None` if Γ₀ is singular.
 pub(crate) fn monic(factor: &[DMatrix<f64>]) -> Option<Vec<DMatrix<f64>>> {
-    let inverse = factor[0].clone().lu().try_inverse()?;
+    let inverse = lu::inverse(factor[0].clone())?;
     Some(factor[1..].iter().map(|lag| lag * &inverse).collect())
 }
 
@@ -117,11 +118,10 @@ pub(crate) fn spectral_density(
             (f64::from(i == j) + sign * sum) * (scale(j) / scale(i))
         })
     };
-    let factor = value(ar, -1.0).lu();
-    let regular = factor.u().diagonal().iter().all(|pivot| pivot.norm() > 1e-13);
-    let transfer = factor.solve(&value(ma, 1.0)).filter(|_| regular).ok_or_else(|| {
-        Error::invalid("the frequency", frequency, "away from the unit roots of the model")
-    })?;
+    let transfer =
+        lu::solve_with_pivots_above(value(ar, -1.0), value(ma, 1.0), 1e-13).ok_or_else(|| {
+            Error::invalid("the frequency", frequency, "away from the unit roots of the model")
+        })?;
     let transfer = transfer.map_with_location(|i, j, x| x * (scale(i) / scale(j)));
     let density = &transfer * covariance.map(|x| Complex::from(x / TAU)) * transfer.adjoint();
     if density.iter().all(|x| x.is_finite()) {

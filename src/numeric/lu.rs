@@ -8,6 +8,17 @@ pub(crate) fn solve<T: ComplexField>(a: DMatrix<T>, mut b: DMatrix<T>) -> Option
     (solved && is_finite(&b)).then_some(b)
 }
 
+/// As [`solve`], and `None` also if a pivot is no larger than `floor` in modulus.
+pub(crate) fn solve_with_pivots_above<T: ComplexField<RealField = f64>>(
+    a: DMatrix<T>,
+    mut b: DMatrix<T>,
+    floor: f64,
+) -> Option<DMatrix<T>> {
+    let factor = a.lu();
+    let regular = factor.u().diagonal().iter().all(|pivot| pivot.clone().modulus() > floor);
+    (regular && factor.solve_mut(&mut b) && is_finite(&b)).then_some(b)
+}
+
 /// A⁻¹. `None` if A is singular or the result is not finite.
 pub(crate) fn inverse<T: ComplexField>(a: DMatrix<T>) -> Option<DMatrix<T>> {
     let identity = DMatrix::identity(a.nrows(), a.nrows());

@@ -3,6 +3,7 @@
 use nalgebra::{Complex, DMatrix};
 
 use super::eigen;
+use super::lag_polynomial::companion;
 use crate::Result;
 
 /// The product, skipping zero terms so that seasonal factors cost little.
@@ -38,10 +39,9 @@ pub(crate) fn squared_gain(coefficients: &[f64], frequency: f64) -> f64 {
 /// trailing zeros do not count toward the degree.
 pub(crate) fn inverse_roots(coefficients: &[f64]) -> Result<Vec<Complex<f64>>> {
     let degree = coefficients.iter().rposition(|&c| c != 0.0).unwrap_or(0);
-    let companion = DMatrix::from_fn(degree, degree, |i, j| {
-        if i == 0 { -coefficients[j + 1] / coefficients[0] } else { f64::from(i == j + 1) }
-    });
-    eigen::eigenvalues(&companion)
+    let lag = |c: &f64| DMatrix::from_element(1, 1, -c / coefficients[0]);
+    let ar: Vec<_> = coefficients.iter().skip(1).take(degree).map(lag).collect();
+    eigen::eigenvalues(&companion(&ar))
 }
 
 #[cfg(test)]

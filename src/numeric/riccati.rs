@@ -3,7 +3,7 @@
 use nalgebra::DMatrix;
 
 use super::lag_polynomial::radius_exceeds;
-use crate::numeric::{cholesky::Cholesky, vector};
+use crate::numeric::{cholesky::Cholesky, lu, vector};
 use crate::{Error, Result};
 
 /// A zero this little inside the unit circle stays where it is.
@@ -42,7 +42,7 @@ pub(crate) fn steady_state(
     let mut h = q.cloned().unwrap_or_else(|| &a * f.transpose() - &identity);
     let (mut least, mut steadiest) = (f64::INFINITY, h.clone());
     for _ in 0..60 {
-        let Some(w) = (&identity + &h * &g).lu().try_inverse() else { break };
+        let Some(w) = lu::inverse(&identity + &h * &g) else { break };
         let (aw, transposed) = (&a * &w, a.transpose());
         let step = &aw * &h * &transposed;
         let leading = |matrix: &DMatrix<f64>| vector::sum_squares(&matrix.as_slice()[..n * m]);
