@@ -4,11 +4,12 @@ use super::layout::Layout;
 use super::sample::{Regressors, Sample, Start};
 use super::scaling::Scaled;
 use super::simulate::State;
-use super::{Distribution, GarchProcess, Startup};
+use super::{Distribution, GarchProcess, GarchState, Startup};
 use crate::inference::Summary;
 use crate::inference::summary::number;
+use crate::model::implement;
 use crate::numeric::{check, vector};
-use crate::{Error, Result, Variables};
+use crate::{Error, Result, Variables, Warning};
 
 /// A series run through a process: its conditional variances, its likelihood and its forecasts.
 ///
@@ -36,6 +37,18 @@ pub struct GarchFilter {
     variances: Vec<f64>,
     #[cfg_attr(feature = "serde", serde(skip))]
     pub(super) state: State,
+    #[cfg_attr(feature = "serde", serde(skip))]
+    pub(super) warnings: Vec<Warning>,
+}
+
+implement!(GarchFilter: Forecaster);
+
+impl GarchState {
+    /// A filter that forecasts exactly as the original did. Its residuals, variances and likelihood
+    /// cover only what is appended from now on.
+    pub fn resume(&self) -> GarchFilter {
+        GarchFilter::without_history(self.clone())
+    }
 }
 
 impl GarchProcess {
@@ -91,17 +104,40 @@ impl GarchFilter {
         let layout = process.layout;
         let (mean, variance) =
             Sample { layout: &layout, y, regressors }.equations(&process.theta, start);
-        let mut filter = Self {
+        let recursions = State { mean, variance, regressors: layout.regressors };
+        let state = GarchState { process, regressors: names, recursions, warnings: Vec::new() };
+        let mut filter = Self::without_history(state);
+        filter.extend(y, regressors, layout.ar_lags)?;
+        Ok(filter)
+    }
+
+    fn without_history(state: GarchState) -> Self {
+        let GarchState { process, regressors, recursions, warnings } = state;
+        Self {
             process,
-            regressors: names,
+            regressors,
             log_likelihood: 0.0,
             residuals: Vec::new(),
             fitted: Vec::new(),
             variances: Vec::new(),
-            state: State { mean, variance, regressors: layout.regressors },
-        };
-        filter.extend(y, regressors, layout.ar_lags)?;
-        Ok(filter)
+            state: recursions,
+            warnings,
+        }
+    }
+
+    /// What to store in order to go on later from the last observation.
+    pub fn state(&self) -> GarchState {
+        GarchState {
+            process: self.process.clone(),
+            regressors: self.regressors.clone(),
+            recursions: self.state.clone(),
+            warnings: self.warnings.clone(),
+        }
+    }
+
+    /// The warnings of the fit that the filter comes from, if any. Its forecasts repeat them.
+    pub fn warnings(&self) -> &[Warning] {
+        &self.warnings
     }
 
     /// The process.
@@ -114,7 +150,7 @@ impl GarchFilter {
         self.log_likelihood
     }
 
-    /// The number of residuals.
+    /// The number of residuals, appended ones included.
     pub fn nobs(&self) -> usize {
         self.residuals.len()
     }
@@ -176,10 +212,7 @@ impl GarchFilter {
 
     /// A filter in the same state with no past, to try new observations on.
     pub(crate) fn continuation(&self) -> Self {
-        let (residuals, fitted, variances) = Default::default();
-        let (process, regressors, state) =
-            (self.process.clone(), self.regressors.clone(), self.state.clone());
-        Self { process, regressors, log_likelihood: 0.0, residuals, fitted, variances, state }
+        Self::without_history(self.state())
     }
 
     /// Takes over what a [`continuation`](Self::continuation) has observed.
@@ -249,6 +282,7 @@ impl fmt::Display for GarchFilter {
         self.summary()
             .field("Observations", self.nobs())
             .field("Log-likelihood", format!("{:.3}", self.log_likelihood))
+            .warnings(&self.warnings)
             .fmt(f)
     }
 }

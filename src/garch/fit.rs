@@ -1,7 +1,8 @@
 use std::fmt;
 use std::ops::Deref;
 
-use super::{GarchFilter, Volatility};
+use super::{GarchFilter, GarchForecast, GarchState};
+use crate::model::{Residuals, implement};
 use crate::{Criteria, Estimates, Result, Variables, Warning};
 
 /// An estimated model of the GARCH family.
@@ -19,7 +20,22 @@ pub struct GarchFit {
     pub(crate) filter: GarchFilter,
     pub(super) estimates: Estimates,
     pub(super) hessian_estimates: Estimates,
+    pub(super) criteria: Criteria,
     pub(super) warnings: Vec<Warning>,
+}
+
+implement!(GarchFit: Estimated, Forecaster);
+
+impl Residuals for GarchFit {
+    fn standardized_residuals(&self) -> Vec<f64> {
+        self.filter.standardized_residuals()
+    }
+
+    fn fitted_df(&self) -> usize {
+        let layout = &self.process().layout;
+        let dynamics = self.estimates.iter().take(layout.ma().end).skip(layout.ar().start);
+        dynamics.filter(|estimate| !estimate.is_fixed()).count()
+    }
 }
 
 impl GarchFit {
@@ -34,15 +50,46 @@ impl GarchFit {
         &self.hessian_estimates
     }
 
-    /// The information criteria, on all the residuals. IGARCH counts one parameter fewer than it shows.
+    /// The information criteria of the estimation sample, whereas [`nobs`](GarchFilter::nobs) and
+    /// [`log_likelihood`](GarchFilter::log_likelihood) include what was appended. IGARCH counts one
+    /// parameter fewer than it shows.
     pub fn criteria(&self) -> Criteria {
-        let restrictions = usize::from(self.process().volatility() == Volatility::Igarch);
-        Criteria::new(self.log_likelihood(), self.estimates.len() - restrictions, self.nobs())
+        self.criteria
     }
 
     /// The reasons to read the fit with care: no convergence, a bound, or no ARCH effect to speak of.
     pub fn warnings(&self) -> &[Warning] {
         &self.warnings
+    }
+
+    /// See [`GarchFilter::standardized_residuals`].
+    pub fn standardized_residuals(&self) -> Vec<f64> {
+        self.filter.standardized_residuals()
+    }
+
+    /// See [`GarchFilter::forecast`].
+    ///
+    /// # Errors
+    /// If `horizon` is 0 or above 100,000, the model has regressors, or the forecast overflows.
+    pub fn forecast(&self, horizon: usize) -> Result<GarchForecast> {
+        self.filter.forecast(horizon)
+    }
+
+    /// See [`GarchFilter::forecast_with`].
+    ///
+    /// # Errors
+    /// Also if the regressors are not finite or do not match the model's.
+    pub fn forecast_with(
+        &self,
+        horizon: usize,
+        regressors: impl Into<Variables>,
+    ) -> Result<GarchForecast> {
+        self.filter.forecast_with(horizon, regressors)
+    }
+
+    /// What to store in order to go on later from the last observation.
+    pub fn state(&self) -> GarchState {
+        self.filter.state()
     }
 
     /// Takes in new observations without a refit. See [`GarchFilter::append`].

@@ -12,6 +12,8 @@ use crate::{Error, Forecast, Paths, Result, Variables, Warning};
 
 /// The simulated paths that share a random stream.
 const BATCH: usize = 64;
+/// Fewer residuals than this say little about the tails.
+const FEW_RESIDUALS: usize = 100;
 
 /// Forecasts of a series and of its conditional variance, with the risk measures that they imply.
 ///
@@ -53,7 +55,12 @@ impl GarchForecast {
         &self.variance
     }
 
-    /// Says so where the moments beyond the first step are approximations.
+    /// The forecast of the series alone, with its distribution and the warnings.
+    pub fn into_forecast(self) -> Forecast {
+        self.series
+    }
+
+    /// The fit's warnings, and one more where the moments beyond the first step are approximations.
     pub fn warnings(&self) -> &[Warning] {
         &self.warnings
     }
@@ -111,6 +118,12 @@ fn shortfall(draws: &[f64], level: f64) -> f64 {
     -(vector::sum(&draws[..whole]) + (count - whole as f64) * draws[whole]) / count
 }
 
+impl From<GarchForecast> for Forecast {
+    fn from(forecast: GarchForecast) -> Self {
+        forecast.into_forecast()
+    }
+}
+
 impl Deref for GarchForecast {
     type Target = Forecast;
 
@@ -165,7 +178,8 @@ impl GarchFilter {
     /// while it runs.
     ///
     /// With [`Shocks::Residuals`](crate::Shocks::Residuals) this is filtered historical simulation:
-    /// errors are drawn from the standardized residuals, brought to mean 0 and variance 1.
+    /// errors are drawn from the standardized residuals, brought to mean 0 and variance 1. A
+    /// resumed filter has only those appended since, and fewer than 100 give a warning.
     ///
     /// # Errors
     /// As [`forecast`](Self::forecast), and if paths × steps exceeds 100 million.
@@ -212,9 +226,10 @@ impl GarchFilter {
         }
         let innovations = process.innovations;
         let series = Forecast::normal(mean, spread.iter().map(|v| v.sqrt()).collect())?;
-        let warnings = process.approximation().filter(|_| horizon > 1).into_iter().collect();
+        let mut warnings = self.warnings.clone();
+        warnings.extend(process.approximation().filter(|_| horizon > 1));
         Ok(GarchForecast {
-            series: series.with_innovations(innovations),
+            series: series.with_innovations(innovations).with_warnings(&warnings),
             variance,
             innovations,
             warnings,
@@ -232,8 +247,14 @@ impl GarchFilter {
         let regressors = self.gather(given, horizon)?;
         let innovations = self.process().innovations;
         let (density, mut pool) = (innovations.density(), Vec::new());
+        let mut warnings = self.warnings.clone();
         if paths.resamples() {
             let z = self.standardized_residuals();
+            check::count("the number of residuals to resample", z.len(), 2, usize::MAX)?;
+            if z.len() < FEW_RESIDUALS {
+                let detail = format!("the errors are drawn from only {} residuals", z.len());
+                warnings.push(Warning::Unreliable { detail });
+            }
             pool = Scale::varying("the series of residuals", &z)?.standardize(&z);
         }
         // A batch has the values of its paths, one path after another, and each step's sum of variances.
@@ -266,14 +287,8 @@ impl GarchFilter {
         }
         check::computed("the forecast of the variance", &variance)?;
         totals.sort_unstable_by(f64::total_cmp);
-        let series = Forecast::from_draws(steps)?;
-        Ok(GarchForecast {
-            series,
-            variance,
-            innovations,
-            warnings: Vec::new(),
-            totals: Some(totals),
-        })
+        let series = Forecast::from_draws(steps)?.with_warnings(&warnings);
+        Ok(GarchForecast { series, variance, innovations, warnings, totals: Some(totals) })
     }
 }
 

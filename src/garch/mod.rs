@@ -72,6 +72,7 @@ mod region;
 mod sample;
 mod scaling;
 mod simulate;
+mod state;
 mod theory;
 
 pub(crate) use estimate::Influence;
@@ -84,5 +85,6 @@ pub use process::GarchProcess;
 pub(crate) use region::MAX_PERSISTENCE;
 pub(crate) use scaling::check_units;
 pub(crate) use simulate::BURN_IN;
+pub use state::GarchState;
 
 pub use crate::inference::innovations::{Distribution, Innovations};

@@ -6,9 +6,10 @@ use super::{
     Distribution, GarchFilter, GarchFit, GarchProcess, InMean, Innovations, Startup, Volatility,
 };
 use crate::inference::check_names;
+use crate::model::implement;
 use crate::numeric::{check, levinson};
 use crate::stored::Version;
-use crate::{Estimates, Result, Variables, Warning};
+use crate::{Criteria, Estimates, Result, Variables, Warning};
 
 /// The most parameters in one fit.
 const MAX_PARAMETERS: usize = 100;
@@ -60,6 +61,8 @@ pub struct Garch {
     distribution: Distribution,
     startup: Startup,
 }
+
+implement!(Garch: Specification<[f64]> => GarchFit);
 
 /// GARCH(1,1).
 impl Default for Garch {
@@ -216,8 +219,12 @@ impl Garch {
             .with_innovations(Innovations::new(self.distribution, shape)?)
             .with_startup(self.startup)?;
         found.warnings.extend(stationarity(&process));
+        let mut filter = GarchFilter::new(process, y, &regressors, labels, scaled.natural_start())?;
+        filter.warnings.clone_from(&found.warnings);
+        let free = k - usize::from(self.volatility == Volatility::Igarch);
         let fit = GarchFit {
-            filter: GarchFilter::new(process, y, &regressors, labels, scaled.natural_start())?,
+            criteria: Criteria::new(filter.log_likelihood(), free, filter.nobs()),
+            filter,
             estimates: Estimates::new(names.clone(), &found.values, Some(found.robust_covariance)),
             hessian_estimates: Estimates::new(names, &found.values, Some(found.hessian_covariance)),
             warnings: found.warnings,

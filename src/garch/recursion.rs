@@ -246,7 +246,33 @@ impl<R: Real> VarianceEquation<R> {
     }
 }
 
+impl MeanEquation<f64> {
+    /// What the past adds to each coming mean.
+    #[cfg(feature = "serde")]
+    pub(super) fn memory(&self) -> &[f64] {
+        &self.pending[..self.pending.len() - 1]
+    }
+
+    #[cfg(feature = "serde")]
+    pub(super) fn memory_mut(&mut self) -> &mut [f64] {
+        let reach = self.pending.len() - 1;
+        &mut self.pending[..reach]
+    }
+}
+
 impl VarianceEquation<f64> {
+    /// What the past adds to each coming level.
+    #[cfg(feature = "serde")]
+    pub(super) fn memory(&self) -> &[f64] {
+        &self.pending[..self.pending.len() - 1]
+    }
+
+    #[cfg(feature = "serde")]
+    pub(super) fn memory_mut(&mut self) -> &mut [f64] {
+        let reach = self.pending.len() - 1;
+        &mut self.pending[..reach]
+    }
+
     /// Moves past a period whose error is not known, by its expected effect: lag i receives
     /// `drift[i] + carry[i] * level`.
     pub(super) fn advance_expected(&mut self, level: f64, drift: &[f64], carry: &[f64]) {
