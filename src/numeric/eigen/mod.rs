@@ -1,8 +1,10 @@
 //! Eigenvalues, with a bound on every iteration, and the Lyapunov equation.
 
+mod qr_iteration;
+
 use nalgebra::{Complex, DMatrix};
 
-use super::{check, least_squares::Qr, random::Random, vector};
+use super::{check, vector};
 use crate::{Error, Result};
 
 /// The eigenvalues of a symmetric matrix, largest first, and their unit eigenvectors as columns.
@@ -32,36 +34,14 @@ impl SymmetricEigen {
 }
 
 /// The eigenvalues of a square matrix, largest modulus first.
-///
-/// nalgebra's QR iteration has no exceptional shifts and cycles for ever on, say, the companion
-/// matrix of 1 − z¹². So each attempt is bounded, and the later ones start from a fixed orthogonal
-/// similarity and a shift, which break the symmetry behind the cycle.
 pub(crate) fn eigenvalues(matrix: &DMatrix<f64>) -> Result<Vec<Complex<f64>>> {
     check::computed("a square matrix", matrix.as_slice())?;
-    let n = matrix.nrows();
     let balanced = balance(matrix.clone());
-    let size = vector::max_abs(balanced.as_slice());
-    if size == 0.0 {
-        return Ok(vec![Complex::default(); n]);
-    }
-    for attempt in 0..6 {
-        let shift = 0.37 * size * (attempt / 2) as f64;
-        let mut start = balanced.clone();
-        if attempt > 0 {
-            let random = DMatrix::from_vec(n, n, Random::new(attempt).normals(n * n));
-            let Ok(qr) = Qr::new(random) else { continue };
-            let rotation = qr.basis();
-            start = rotation.transpose() * start * rotation;
-            (0..n).for_each(|i| start[(i, i)] += shift);
-        }
-        let Some(schur) = start.try_schur(f64::EPSILON, 30 * n + 100) else { continue };
-        let mut values: Vec<_> = schur.complex_eigenvalues().iter().map(|z| z - shift).collect();
-        if values.iter().all(|z| z.is_finite()) {
-            values.sort_by(|a, b| b.norm_sqr().total_cmp(&a.norm_sqr()));
-            return Ok(values);
-        }
-    }
-    Err(not_converged())
+    // A power of two scales without rounding, and keeps every product in range.
+    let unit = vector::max_abs(balanced.as_slice()).max(f64::MIN_POSITIVE).log2().floor().exp2();
+    let mut values = qr_iteration::eigenvalues(balanced / unit).ok_or_else(not_converged)?;
+    values.sort_by(|a, b| b.norm_sqr().total_cmp(&a.norm_sqr()));
+    Ok(values.iter().map(|z| z * unit).collect())
 }
 
 /// Rescales rows and columns by powers of two until their norms are alike (Parlett and Reinsch
@@ -117,6 +97,7 @@ mod tests {
     use nalgebra::dmatrix;
 
     use super::*;
+    use crate::numeric::{least_squares::Qr, random::Random};
 
     #[test]
     fn non_finite_input_is_an_error_and_not_a_hang() {
@@ -135,6 +116,59 @@ mod tests {
             let scaled = DMatrix::from_fn(n, n, |i, j| vectors[(i, j)] * values[j]);
             assert_relative_eq!(a * vectors, scaled, epsilon = 1e-11);
         }
+    }
+
+    /// Q T Q′ for a random orthogonal Q, which has the eigenvalues of T.
+    fn rotated(matrix: &DMatrix<f64>, seed: u64) -> DMatrix<f64> {
+        let n = matrix.nrows();
+        let q = Qr::new(DMatrix::from_vec(n, n, Random::new(seed).normals(n * n))).unwrap().basis();
+        &q * matrix * q.transpose()
+    }
+
+    #[test]
+    fn repeated_and_defective_unit_roots_are_found() {
+        for seed in 0..600 {
+            let (n, chain) = (3 + seed as usize % 10, 1 + seed as usize % 3);
+            // n − 1 unit roots in Jordan blocks of length `chain`, and one root of a half.
+            let jordan = DMatrix::from_fn(n, n, |i, j| match (i, j) {
+                (0, 0) => 0.5,
+                _ => f64::from(i == j || (j == i + 1 && i % chain != 0)),
+            });
+            let values = eigenvalues(&rotated(&jordan, seed)).unwrap();
+            let tolerance = 1e-13f64.powf(1.0 / chain as f64);
+            assert!(values[..n - 1].iter().all(|z| (z - 1.0).norm() < tolerance), "{seed}");
+            assert!((values[n - 1] - 0.5).norm() < 1e-12);
+        }
+    }
+
+    #[test]
+    fn a_cyclic_shift_has_the_roots_of_unity_at_any_scale() {
+        for n in 1..=60 {
+            for scale in [1.0, -1e200, 1e-200] {
+                let shift = DMatrix::from_fn(n, n, |i, j| scale * f64::from(i == (j + 1) % n));
+                let roots: Vec<_> =
+                    eigenvalues(&shift).unwrap().iter().map(|z| z / scale).collect();
+                for j in 0..n {
+                    let root = Complex::cis(std::f64::consts::TAU * j as f64 / n as f64);
+                    assert!(roots.iter().any(|z| (z - root).norm() < 1e-13), "{n}");
+                }
+            }
+        }
+    }
+
+    #[test]
+    fn power_sums_are_the_traces_of_powers_for_sparse_integer_matrices() {
+        for seed in 0..5_000 {
+            let n = 1 + seed as usize % 9;
+            let entries = Random::new(seed).normals(n * n).into_iter().map(f64::trunc);
+            let matrix = DMatrix::from_iterator(n, n, entries);
+            let values = eigenvalues(&matrix).unwrap();
+            for power in 1..=3 {
+                let sum: Complex<f64> = values.iter().map(|z| z.powu(power)).sum();
+                assert!((sum - matrix.pow(power).trace()).norm() < 1e-10, "{seed}");
+            }
+        }
+        assert!(eigenvalues(&DMatrix::zeros(0, 0)).unwrap().is_empty());
     }
 
     #[test]
