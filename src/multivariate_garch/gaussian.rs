@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 
 use super::packed::{position, size};
 use crate::numeric::lanes::{LANES, Lanes};
-use crate::numeric::random::Random;
+use crate::numeric::{cholesky, random::Random};
 use crate::{Error, Result};
 
 /// The Cholesky factor of one period's packed covariance, in memory that every period reuses.
@@ -22,29 +22,11 @@ impl Root {
 
     /// Factors the covariance of the period at `index`, or refuses it.
     pub(super) fn factor(&mut self, covariance: &[f64], index: usize) -> Result<()> {
-        self.lower.copy_from_slice(covariance);
-        let mut rest = &mut self.lower[..];
-        for j in 0..self.k {
-            let (column, later) = rest.split_at_mut(self.k - j);
-            if !(column[0] > 1e-14 * covariance[position(self.k, j, j)].abs()
-                && column[0].is_finite())
-            {
-                return Err(Error::not_positive_definite(format!(
-                    "the covariance at index {index}"
-                )));
-            }
-            let inverse = column[0].sqrt().recip();
-            column.iter_mut().for_each(|x| *x *= inverse);
-            let mut targets = later.iter_mut();
-            for p in 1..column.len() {
-                column[p..]
-                    .iter()
-                    .zip(&mut targets)
-                    .for_each(|(x, target)| *target -= x * column[p]);
-            }
-            rest = later;
+        if cholesky::packed::factor(covariance, self.k, &mut self.lower) {
+            Ok(())
+        } else {
+            Err(Error::not_positive_definite(format!("the covariance at index {index}")))
         }
-        Ok(())
     }
 
     pub(super) fn log_density(&mut self, u: &[f64]) -> f64 {

@@ -9,7 +9,7 @@ use nalgebra::DMatrix;
 use super::model::Estimator;
 use super::{VarModel, VarProcess};
 use crate::numeric::lanes::{LANES, Lanes};
-use crate::numeric::{least_squares::Qr, random::Random, simd::vectorized, vector};
+use crate::numeric::{cholesky, least_squares::Qr, random::Random, simd::vectorized, vector};
 use crate::{Bootstrap, Error, Result};
 
 /// A lane with a smaller 1 − R² among its columns is refitted on its own, by the careful route.
@@ -206,15 +206,6 @@ impl<'a> Sampler<'a> {
     }
 }
 
-#[inline(always)]
-fn dot(a: &[Lanes], b: &[Lanes]) -> Lanes {
-    let mut sum = Lanes::ZERO;
-    for (&a, &b) in a.iter().zip(b) {
-        sum += a * b;
-    }
-    sum
-}
-
 vectorized! {
     /// Turns innovations into values, in a path of `k` numbers a period whose first p are known.
     pub(super) fn propagate(ar: &[Lanes], k: usize, path: &mut [Lanes]) {
@@ -321,16 +312,7 @@ vectorized! {
 vectorized! {
     /// Overwrites the cross-products with their Cholesky factor, and reads the estimates off it.
     fn solve(lower: &mut [Lanes], k: usize, size: usize, divisor: f64) -> Batch {
-        let mut inverse = vec![Lanes::ZERO; size];
-        for j in 0..size {
-            for a in j..size {
-                let rest = lower[a * size + j] - dot(&lower[a * size..][..j], &lower[j * size..]);
-                if a == j {
-                    inverse[j] = Lanes::ONE / rest.map(f64::sqrt);
-                }
-                lower[a * size + j] = rest * inverse[j];
-            }
-        }
+        let inverse = cholesky::lanes::factor(lower, size);
         let (width, scale) = (size - k, divisor.sqrt().recip());
         let mut batch = Batch { ar: Vec::with_capacity(k * width), root: Vec::with_capacity(k * k) };
         for (i, row) in lower[width * size..].chunks_exact(size).enumerate() {

@@ -1,9 +1,19 @@
 //! The Cholesky factor, and solves with triangular matrices.
+//!
+//! [`Cholesky`] is for one ordinary matrix. The files beside it do the same for the layouts that
+//! hot loops need, and are tested against it.
+
+mod complex;
+pub(crate) mod lanes;
+pub(crate) mod packed;
 
 use nalgebra::DMatrix;
 
 use super::{check, vector};
 use crate::{Error, Result};
+
+/// A pivot below this share of its diagonal element is rounding error.
+const SMALLEST_PIVOT: f64 = 1e-14;
 
 /// A = L L′ for a symmetric positive definite A.
 #[derive(Debug, Clone, PartialEq)]
@@ -15,7 +25,7 @@ impl Cholesky {
     /// Factors the lower triangle of `matrix`. `None` unless it is finite and positive definite
     /// beyond rounding.
     pub(crate) fn new(matrix: &DMatrix<f64>) -> Option<Self> {
-        Self::with_tolerance(matrix, 1e-14)
+        Self::with_tolerance(matrix, SMALLEST_PIVOT)
     }
 
     /// As [`Cholesky::new`], but every pivot must exceed `tolerance` times its diagonal element.
@@ -154,6 +164,45 @@ mod tests {
     use nalgebra::dmatrix;
 
     use super::*;
+    use crate::numeric::{batch::Batch, lanes::Lanes, random::Random};
+
+    fn lower_by_columns(matrix: &DMatrix<f64>) -> Vec<f64> {
+        let n = matrix.nrows();
+        (0..n).flat_map(|j| (j..n).map(move |i| matrix[(i, j)])).collect()
+    }
+
+    #[test]
+    fn every_layout_gives_the_same_factor() {
+        for n in 1..10 {
+            let x = DMatrix::from_vec(n, n + 3, Random::new(n as u64).normals(n * (n + 3)));
+            let a = &x * x.transpose();
+            let plain = Cholesky::new(&a).unwrap();
+            let mut packed = lower_by_columns(&a);
+            assert!(packed::factor(&lower_by_columns(&a), n, &mut packed));
+            let mut lanes: Vec<Lanes> = a.iter().map(|&x| Lanes::splat(x)).collect();
+            lanes::factor(&mut lanes, n);
+            let lanes = lower_by_columns(&DMatrix::from_fn(n, n, |i, j| lanes[i * n + j].0[3]));
+            let batch = Batch::constant(&a).cholesky();
+            let batch = lower_by_columns(&DMatrix::from_fn(n, n, |i, j| batch[(i, j)].re[5]));
+            for other in [packed, lanes, batch] {
+                assert_relative_eq!(
+                    other[..],
+                    lower_by_columns(plain.lower())[..],
+                    epsilon = 1e-12
+                );
+            }
+            assert_relative_eq!(Batch::constant(&a).ln_det()[0], plain.ln_det(), epsilon = 1e-11);
+        }
+    }
+
+    #[test]
+    fn every_layout_shows_an_indefinite_matrix() {
+        let a = dmatrix![1.0, 2.0; 2.0, 1.0];
+        assert!(!packed::factor(&lower_by_columns(&a), 2, &mut [0.0; 3]));
+        let mut lanes: Vec<Lanes> = a.iter().map(|&x| Lanes::splat(x)).collect();
+        assert!(lanes::factor(&mut lanes, 2)[1].0[0].is_nan());
+        assert!(Batch::constant(&a).ln_det()[0].is_nan());
+    }
 
     #[test]
     fn inverts_and_gives_the_determinant() {
