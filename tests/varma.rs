@@ -9,9 +9,9 @@ use std::f64::consts::TAU;
 use approx::assert_relative_eq;
 use lagwise::cointegration::Vecm;
 use lagwise::nalgebra::{Complex, DMatrix, dmatrix};
-use lagwise::var::Var;
+use lagwise::var::{Var, VarProcess};
 use lagwise::varma::{Varma, VarmaFit, VarmaProcess};
-use lagwise::{Criterion, Trend, Warning};
+use lagwise::{Criterion, Trend, Variables, Warning};
 use models::{covariance, lags};
 
 fn stationary() -> VarmaProcess {
@@ -201,4 +201,29 @@ fn overdifferenced_series_give_an_invertible_fit_and_a_warning() {
     assert!(
         fits.iter().flat_map(VarmaFit::warnings).any(|w| matches!(w, Warning::OnBoundary { .. }))
     );
+}
+
+/// K random walks, of which the first corrects 30% of its gap to the second.
+fn common_trends(k: usize, seed: u64) -> Variables {
+    let mut ar = DMatrix::identity(k, k);
+    (ar[(0, 0)], ar[(0, 1)]) = (0.7, 0.3);
+    VarProcess::new(vec![ar], DMatrix::identity(k, k)).unwrap().simulate(200, seed).unwrap()
+}
+
+#[test]
+fn many_common_trends_are_fitted_and_have_their_unit_roots() {
+    for k in [6, 8] {
+        for seed in 0..50 {
+            let data = common_trends(k, seed);
+            let vecm = Vecm::new(1).lags(2).fit(&data).unwrap();
+            let moduli = vecm.process().moduli().unwrap();
+            assert_eq!(
+                moduli.iter().filter(|modulus| (*modulus - 1.0).abs() < 1e-9).count(),
+                k - 1
+            );
+            if seed < 4 {
+                Varma::new(2, 1).rank(1).fit(&data).unwrap();
+            }
+        }
+    }
 }

@@ -74,7 +74,7 @@ impl Hosoya {
         let values = evaluate(model.parameters()?)?;
         let replicates = match model.0 {
             Source::Var(var) => {
-                var.bootstrap(bootstrap, |process| evaluate(Parameters::Var(process)))?
+                var.bootstrap(bootstrap, |process| evaluate(Parameters::Var(process)))?.values
             }
             Source::VarmaFit(fit) => {
                 let replicates = bootstrap.run(|random| {

@@ -7,10 +7,10 @@
 use nalgebra::DMatrix;
 
 use super::model::Estimator;
-use super::{VarModel, VarProcess};
+use super::{Replicates, VarModel, VarProcess};
 use crate::numeric::lanes::{LANES, Lanes};
 use crate::numeric::{cholesky, least_squares::Qr, random::Random, simd::vectorized, vector};
-use crate::{Bootstrap, Error, Result};
+use crate::{Bootstrap, Error, Result, Warning};
 
 /// A lane with a smaller 1 − R² among its columns is refitted on its own, by the careful route.
 const WELL_CONDITIONED: f64 = 1e-8;
@@ -66,12 +66,15 @@ impl VarModel<'_> {
         &self,
         bootstrap: &Bootstrap,
         statistic: impl Fn(&VarProcess) -> Result<T> + Sync,
-    ) -> Result<Vec<T>> {
+    ) -> Result<Replicates<T>> {
         let names = self.process().names();
         let batches = self.bootstrap_batches(bootstrap, |_, batch| {
             (0..LANES).map(|lane| statistic(&batch.process(lane, names))).collect::<Vec<_>>()
         })?;
-        batches.into_iter().flatten().take(bootstrap.replications()).collect()
+        let outcomes = batches.values.into_iter().flatten().take(bootstrap.replications());
+        let mut kept = Replicates::keep(outcomes.collect())?;
+        kept.warnings.extend(batches.warnings);
+        Ok(kept)
     }
 
     /// A statistic of each batch, given its index. The last may have more replications than were asked for.
@@ -79,11 +82,19 @@ impl VarModel<'_> {
         &self,
         bootstrap: &Bootstrap,
         statistic: impl Fn(usize, &Batch) -> T + Sync,
-    ) -> Result<Vec<T>> {
+    ) -> Result<Replicates<T>> {
         let sampler = Sampler::new(self.process(), self.estimator("a bootstrap")?)?;
-        let batches = bootstrap
-            .run_batches(LANES, |index, random| Ok(statistic(index, &sampler.draw(random)?)))?;
-        batches.into_iter().collect()
+        let batches = bootstrap.run_batches(LANES, |index, random| {
+            let (batch, redrawn) = sampler.draw(random)?;
+            let wanted = bootstrap.replications() - index * LANES;
+            Ok((statistic(index, &batch), redrawn.iter().take(wanted).sum::<usize>()))
+        })?;
+        let (values, redrawn): (Vec<T>, Vec<usize>) = batches.into_iter().collect::<Result<_>>()?;
+        let redrawn: usize = redrawn.iter().sum();
+        let warning = (redrawn > 0).then(|| Warning::Unreliable {
+            detail: format!("{redrawn} bootstrap samples could not be fitted and were drawn again"),
+        });
+        Ok(Replicates { values, warnings: Vec::from_iter(warning) })
     }
 }
 
@@ -137,9 +148,10 @@ impl<'a> Sampler<'a> {
         })
     }
 
-    fn draw(&self, random: &mut Random) -> Result<Batch> {
+    /// A batch, and how often each lane had to be drawn again.
+    fn draw(&self, random: &mut Random) -> Result<(Batch, [usize; LANES])> {
         let mut batch = self.fitted.clone();
-        let mut pending = [true; LANES];
+        let (mut pending, mut redrawn) = ([true; LANES], [0; LANES]);
         let mut failure = String::new();
         for _ in 0..ATTEMPTS {
             let path = self.simulate(random);
@@ -152,6 +164,7 @@ impl<'a> Sampler<'a> {
                         Ok(fit) => batch.copy_lane(lane, &fit),
                         Err(error) => {
                             failure = error.to_string();
+                            redrawn[lane] += 1;
                             continue;
                         }
                     },
@@ -159,7 +172,7 @@ impl<'a> Sampler<'a> {
                 pending[lane] = false;
             }
             if !pending.contains(&true) {
-                return Ok(batch);
+                return Ok((batch, redrawn));
             }
         }
         Err(Error::numerical(format!("the bootstrap samples cannot be fitted: {failure}")))

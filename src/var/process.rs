@@ -5,7 +5,7 @@ use nalgebra::{Complex, DMatrix, DVector};
 use super::terms::{MAX_STATE, MAX_TERMS};
 use super::{VarFilter, VarianceDecomposition};
 use crate::inference::check_names;
-use crate::numeric::{check, cholesky::Cholesky, eigen};
+use crate::numeric::{check, cholesky::Cholesky, eigen, lag_polynomial::companion, lu};
 #[cfg(feature = "serde")]
 use crate::stored::Rows;
 use crate::stored::stored;
@@ -162,13 +162,13 @@ impl VarProcess {
         // In units of the innovations, since balancing cannot undo those of a triangular system.
         let (k, unit) = (self.dimension(), self.covariance.map_diagonal(f64::sqrt));
         let companion =
-            self.companion().map_with_location(|i, j, a| a * (unit[j % k] / unit[i % k]));
+            companion(&self.ar).map_with_location(|i, j, a| a * (unit[j % k] / unit[i % k]));
         Ok(eigen::eigenvalues(&companion)?.iter().map(|z| z.norm()).collect())
     }
 
     /// Whether all the [moduli](Self::moduli) are below 1, by a margin of about 1e-9.
     pub fn is_stable(&self) -> bool {
-        powers_vanish(self.companion())
+        powers_vanish(companion(&self.ar))
     }
 
     /// The mean (I − A₁ − … − Aₚ)⁻¹c. With seasonal effects it is the average over the seasons.
@@ -291,14 +291,6 @@ impl VarProcess {
         if self.is_stable() { Ok(()) } else { Err(Error::not_stationary("the VAR")) }
     }
 
-    fn companion(&self) -> DMatrix<f64> {
-        let k = self.dimension();
-        let size = k * self.lags();
-        DMatrix::from_fn(size, size, |i, j| {
-            if i < k { self.ar[j / k][(i, j % k)] } else { f64::from(i == j + k) }
-        })
-    }
-
     /// The covariance of (yₜ, …, yₜ₋ₚ₊₁), or of yₜ if there are no lags.
     pub(super) fn state_covariance(&self) -> Result<DMatrix<f64>> {
         self.check_stable()?;
@@ -306,7 +298,7 @@ impl VarProcess {
             return Ok(self.covariance.clone());
         }
         let size = self.dimension() * self.lags();
-        eigen::lyapunov(&self.companion(), &self.covariance.clone().resize(size, size, 0.0))
+        eigen::lyapunov(&companion(&self.ar), &self.covariance.clone().resize(size, size, 0.0))
             .ok_or_else(|| Error::numerical("the variance of the VAR overflowed"))
     }
 
@@ -322,8 +314,7 @@ impl VarProcess {
                 self.ar.iter().zip(&phases).map(|(a, z)| z * a[(i, j)]).sum();
             (f64::from(i == j) - lagged) * (unit[j] / unit[i])
         });
-        let inverse =
-            polynomial.lu().try_inverse().ok_or_else(|| Error::not_stationary("the VAR"))?;
+        let inverse = lu::inverse(polynomial).ok_or_else(|| Error::not_stationary("the VAR"))?;
         Ok(inverse.map_with_location(|i, j, z| z * (unit[i] / unit[j])))
     }
 }

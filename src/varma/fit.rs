@@ -71,7 +71,7 @@ impl VarmaFit {
         let inflation = sample.nobs() as f64 / (sample.nobs() - coefficients.nrows()) as f64;
         let process =
             settings.process(&found.parameters, &found.covariance * inflation, data.names());
-        let mut warnings = diagnose(&settings, &process, converged)?;
+        let mut warnings = diagnose(&settings, &process, converged);
 
         let root = sample.covariance_root(&found);
         if root.is_none() {
@@ -218,7 +218,7 @@ fn lag_root(settings: &Settings, parameters: &Parameters, root: &DMatrix<f64>) -
     DMatrix::from_vec(k * k * (settings.ar + settings.ma), root.ncols(), elements)
 }
 
-fn diagnose(settings: &Settings, process: &VarmaProcess, converged: bool) -> Result<Vec<Warning>> {
+fn diagnose(settings: &Settings, process: &VarmaProcess, converged: bool) -> Vec<Warning> {
     let mut warnings = Vec::new();
     if settings.iterations > 1 && !converged {
         warnings.push(Warning::NotConverged { iterations: settings.iterations });
@@ -227,14 +227,14 @@ fn diagnose(settings: &Settings, process: &VarmaProcess, converged: bool) -> Res
         let detail = "the autoregression has a root on or inside the unit circle".into();
         warnings.push(Warning::NotStationary { detail });
     }
-    if settings.rank.is_some() && ar_root_inside(process.ar(), ROOT_MARGIN)? {
+    if settings.rank.is_some() && ar_root_inside(process.ar(), ROOT_MARGIN) != Ok(false) {
         warnings.push(Warning::NotStationary { detail: "the model is explosive".into() });
     }
-    if ma_root_inside(process.ma(), -0.02)? {
+    if ma_root_inside(process.ma(), -0.02) != Ok(false) {
         let parameter = "a root of the moving average, within 2% of the unit circle,".into();
         warnings.push(Warning::OnBoundary { parameter });
     }
-    Ok(warnings)
+    warnings
 }
 
 impl Deref for VarmaFit {
