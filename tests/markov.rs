@@ -389,6 +389,66 @@ fn appending_equals_filtering_the_whole_and_fails_cleanly() {
 }
 
 #[test]
+fn a_resumed_filter_goes_on_as_the_original() {
+    for form in [Form::Intercept, Form::MeanAdjusted] {
+        let (process, x) = (general(form), noise(43, 1));
+        let y = process.simulate_with(&x[..40], 2).unwrap();
+        let mut filter = process.filter_with(&y[..30], &x[..30]).unwrap();
+        let (mut resumed, before) = (filter.state().resume(), filter.log_likelihood());
+        assert!(resumed.smoothed().is_empty() && resumed.to_string().contains("regime 2"));
+        assert_eq!(resumed.regime_forecast(2), filter.regime_forecast(2));
+        for t in 30..40 {
+            assert_eq!(filter.smoothed().nrows(), t - 2);
+            filter.append_with(&y[t..=t], &x[t..=t]).unwrap();
+            resumed.append_with(&y[t..=t], &x[t..=t]).unwrap();
+        }
+        assert!(resumed.append_with(&[0.0, 1e200], &x[..2]).is_err());
+        assert_eq!(resumed.state(), filter.state());
+        assert_eq!(resumed.forecast_with(3, &x[40..]), filter.forecast_with(3, &x[40..]));
+        assert_eq!(resumed.smoothed(), &filter.smoothed().rows(28, 10));
+        assert_relative_eq!(
+            resumed.log_likelihood(),
+            filter.log_likelihood() - before,
+            epsilon = 1e-12
+        );
+        assert_relative_eq!(
+            filter.current_probabilities()[1],
+            filter.filtered()[(37, 1)],
+            epsilon = 1e-14
+        );
+    }
+}
+
+#[test]
+fn a_standardized_residual_is_the_error_of_the_forecast_over_its_standard_error() {
+    let (process, x) = (general(Form::MeanAdjusted), noise(20, 1));
+    let y = process.simulate_with(&x, 2).unwrap();
+    let next = process.filter_with(&y[..19], &x[..19]).unwrap().forecast_with(1, &x[19..]).unwrap();
+    assert_relative_eq!(
+        process.filter_with(&y, &x).unwrap().standardized_residuals()[17],
+        (y[19] - next.mean()[0]) / next.std_errors()[0],
+        epsilon = 1e-12
+    );
+}
+
+#[test]
+fn warnings_reach_the_forecasts_of_a_resumed_filter() {
+    let fit =
+        MarkovSwitching::new(3).fit(load("m_fedfunds.csv").column("fedfunds").unwrap()).unwrap();
+    assert!(!fit.warnings().is_empty());
+    assert_eq!(fit.state().resume().forecast(1).unwrap().warnings(), fit.warnings());
+}
+
+#[test]
+fn progress_is_in_order_and_ends_at_the_total() {
+    let (sender, calls) = std::sync::mpsc::channel();
+    let sampler = Gibbs::new(MarkovSwitching::new(2)).draws(50).burn_in(9).chains(5);
+    let sampler = sampler.progress(move |done, total| sender.send((done, total)).unwrap());
+    sampler.fit(&noise(40, 1), 1).unwrap();
+    assert!(calls.try_iter().eq((1..=300).map(|done| (done, 300))));
+}
+
+#[test]
 fn options_that_cannot_be_honoured_are_errors() {
     let (y, x) = (noise(100, 1), noise(100, 2));
     let base = || MarkovSwitching::new(2);

@@ -439,3 +439,29 @@ fn options_that_cannot_be_honoured_are_errors() {
     assert!(matches!(Tar::new(1).fit(&tent), Err(Error::Degenerate { .. })));
     assert!(matches!(Hansen::new(Tar::new(1)).test(&tent), Err(Error::Degenerate { .. })));
 }
+
+#[test]
+fn a_resumed_filter_goes_on_as_the_original() {
+    let (y, z) = (noise(123, 1), noise(123, 2));
+    for model in [Tar::new(2).delays(1..=4), Tar::new(1).driven_by_time()] {
+        let mut fit = model.fit(&y[..100]).unwrap();
+        let (mut resumed, summary) = (fit.state().resume(), fit.to_string());
+        assert!(resumed.path().is_empty() && resumed.to_string().contains("0, 0"));
+        assert!(
+            resumed.simulate_forecast(1, &Paths::new(20, 1).shocks(Shocks::Residuals)).is_err()
+        );
+        fit.append(&y[100..]).unwrap();
+        resumed.append(&y[100..]).unwrap();
+        assert_eq!(resumed.driver_values(), &fit.driver_values()[fit.nobs() - 23..]);
+        assert_eq!((resumed.forecast(3), resumed.state()), (fit.forecast(3), fit.state()));
+        assert_eq!(fit.to_string(), summary);
+    }
+    let mut fit = Star::new(1).driven_by(&z[..100]).delay(2).fit(&y[..100]).unwrap();
+    let mut resumed = fit.state().resume();
+    fit.append_with(&y[100..120], &z[100..120]).unwrap();
+    resumed.append_with(&y[100..120], &z[100..120]).unwrap();
+    assert_eq!(resumed.driver_values(), &z[98..118]);
+    assert_eq!(resumed.forecast_with(3, &z[120..]), fit.forecast_with(3, &z[120..]));
+    assert!(!fit.warnings().is_empty());
+    assert_eq!(resumed.forecast(2).unwrap().warnings(), fit.warnings());
+}

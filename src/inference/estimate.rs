@@ -178,6 +178,13 @@ impl Estimates {
         self
     }
 
+    /// How many of the lags 1 … `lags` have an estimated coefficient `ar1` … in some regime.
+    pub(crate) fn estimated_lags(&self, lags: usize) -> usize {
+        let free = || self.iter().filter(|entry| !entry.fixed);
+        let stems = || free().filter_map(|entry| entry.name.split('[').next());
+        (1..=lags).filter(|lag| stems().any(|stem| stem == format!("ar{lag}"))).count()
+    }
+
     /// Adds a warning if a standard error is missing and none says why, as when one overflows.
     pub(crate) fn explain_missing(&self, warnings: &mut Vec<Warning>) {
         if warnings.is_empty() && self.iter().any(|entry| !entry.fixed && entry.std_error.is_none())

@@ -203,7 +203,7 @@ pub(super) fn rows_of(matrix: &DMatrix<f64>) -> Vec<Vec<f64>> {
     matrix.row_iter().map(|row| row.iter().copied().collect()).collect()
 }
 
-fn check_distribution(name: &str, probabilities: &[f64]) -> Result<()> {
+pub(super) fn check_distribution(name: &str, probabilities: &[f64]) -> Result<()> {
     check::finite(name, probabilities)?;
     if let Some(index) = probabilities.iter().position(|p| !(0.0..=1.0 + ROW_TOLERANCE).contains(p))
     {

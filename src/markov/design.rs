@@ -6,8 +6,8 @@
 
 use nalgebra::DMatrix;
 
+use super::histories::{Histories, MAX_LAGS, MAX_REGIMES};
 use super::layout::{Layout, Parameters};
-use super::tuples::{MAX_LAGS, MAX_REGIMES, Tuples};
 use super::{Form, MarkovChain, MarkovProcess, MarkovSwitching, Switch};
 use crate::inference::check_names;
 use crate::numeric::{check, least_squares::Qr, scale::Scale, vector};
@@ -19,7 +19,7 @@ const MAX_STORED: usize = 1 << 23;
 
 #[derive(Debug)]
 pub(super) struct Design {
-    pub(super) tuples: Tuples,
+    pub(super) histories: Histories,
     pub(super) layout: Layout,
     /// One row for each term of the likelihood. For each lag up to the depth it has the response
     /// and the linear terms other than the level, and it ends with a 1. An innovation is a linear
@@ -45,9 +45,9 @@ pub(super) struct Design {
 
 impl Design {
     pub(super) fn new(model: &MarkovSwitching, y: &[f64]) -> Result<Self> {
-        let (tuples, layout) = structure(model, y)?;
+        let (histories, layout) = structure(model, y)?;
         let has_level = model.trend != Trend::None;
-        let own_lags = model.lags - tuples.depth;
+        let own_lags = model.lags - histories.depth;
         let (response, n) = (&y[own_lags..], y.len() - own_lags);
         let scale = Scale::varying("the series", response)?;
 
@@ -89,7 +89,7 @@ impl Design {
             pooled[0] += origin;
         }
 
-        let depth = tuples.depth;
+        let depth = histories.depth;
         let (pooled_ar, innovations) = autoregression(&response, depth, has_level)?;
         scale.check_residuals(response_unit * root_mean_square(&innovations))?;
         let others = || columns.chunks_exact(n).skip(usize::from(has_level));
@@ -105,7 +105,7 @@ impl Design {
         let units = spreads.iter().map(|spread| response_unit / spread).collect();
         let series = y[model.lags..].to_vec();
         Ok(Self {
-            tuples,
+            histories,
             layout,
             rows,
             width,
@@ -220,7 +220,7 @@ impl Design {
 }
 
 /// Checks the model against the data and the limits, before anything of their size is allocated.
-fn structure(model: &MarkovSwitching, y: &[f64]) -> Result<(Tuples, Layout)> {
+fn structure(model: &MarkovSwitching, y: &[f64]) -> Result<(Histories, Layout)> {
     check::count("the number of regimes", model.regimes, 2, MAX_REGIMES)?;
     check::at_most("the number of lags", model.lags, MAX_LAGS)?;
     if !matches!(model.trend, Trend::None | Trend::Constant) {
@@ -230,7 +230,8 @@ fn structure(model: &MarkovSwitching, y: &[f64]) -> Result<(Tuples, Layout)> {
             "none or a constant; give a time trend as a regressor",
         ));
     }
-    let tuples = Tuples::new(model.regimes, model.form.depth(model.lags))?;
+    Histories::check(model.regimes, model.form.depth(model.lags))?;
+    let histories = Histories::new(model.regimes, model.form.depth(model.lags));
     let switches = |part| model.switching.contains(&part);
     let has_level = model.trend != Trend::None;
     let mut linear = Vec::from_iter(
@@ -255,16 +256,16 @@ fn structure(model: &MarkovSwitching, y: &[f64]) -> Result<(Tuples, Layout)> {
     let width = row_width(&layout, has_level);
     check::at_most(
         "the number of observations times filter states",
-        y.len().saturating_mul(tuples.count()),
+        y.len().saturating_mul(histories.count()),
         MAX_STORED,
     )?;
     check::at_most(
         "the number of moments of the filter states",
-        tuples.count() * width * width,
+        histories.count() * width * width,
         MAX_STORED / 8,
     )?;
     check::elements("the size of the lagged data", &[y.len(), width])?;
-    Ok((tuples, layout))
+    Ok((histories, layout))
 }
 
 fn row_width(layout: &Layout, has_level: bool) -> usize {

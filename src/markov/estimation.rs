@@ -1,12 +1,12 @@
 //! From the chosen maximum to a fit: standard errors, warnings and the user's units.
 
 use super::chain::{normalize, stationary};
-use super::chart::Chart;
+use super::coordinates::Coordinates;
 use super::design::Design;
 use super::expectation::Evaluator;
 use super::search::{Candidate, FEWEST_OBSERVATIONS, Kind, Outcome};
 use super::{MarkovFit, MarkovProcess, MarkovSwitching};
-use crate::inference::invert_information;
+use crate::inference::InverseInformation;
 use crate::numeric::{check, levinson};
 use crate::{Estimates, Result, Warning};
 
@@ -30,19 +30,17 @@ pub(super) fn finish(
     let zeros = (0..moves.len()).filter(|&at| is_zero(at));
     warnings.extend(zeros.map(|at| Warning::OnBoundary { parameter: layout.transition_name(at) }));
 
-    let chart = Chart::around(design, &best.parameters);
-    let is_free = |i: usize| i.checked_sub(layout.slots()).is_none_or(|i| !is_zero(chart.free[i]));
-    let covariance = if best.kind == Kind::Collapsed || best.regimes_coincide(design) {
-        None
-    } else {
-        invert_information(&chart.information(&mut evaluator), &is_free, &mut warnings)
-    };
-    let covariance = covariance.map(|covariance| {
-        let mut jacobian = chart.jacobian();
+    let coordinates = Coordinates::around(design, &best.parameters);
+    let is_free =
+        |i: usize| i.checked_sub(layout.slots()).is_none_or(|i| !is_zero(coordinates.free[i]));
+    let has_curvature = best.kind != Kind::Collapsed && !best.regimes_coincide(design);
+    let covariance = has_curvature.then(|| {
+        let mut jacobian = coordinates.jacobian();
         for (row, _) in layout.reported_transitions().enumerate().filter(|(_, at)| is_zero(*at)) {
             jacobian.row_mut(layout.slots() + row).fill(0.0);
         }
-        &jacobian * covariance * jacobian.transpose()
+        let inverse = InverseInformation::new(&coordinates.information(&mut evaluator), &is_free);
+        inverse.mapped(&jacobian).covariance(&layout.names(), &mut warnings)
     });
 
     let mut transition = best.parameters.transition.clone();

@@ -2,8 +2,8 @@
 
 use super::chain::stationary;
 use super::design::Design;
+use super::lane_filter::{self, LaneFilter};
 use super::layout::Parameters;
-use super::sweep::{self, Sweep};
 use crate::numeric::lanes::{LANES, Lanes};
 
 /// All that the M step, the gradient and the Gibbs sampler need to know about the data.
@@ -19,34 +19,35 @@ pub(super) struct Statistics {
 
 impl Statistics {
     pub(super) fn zeros(design: &Design) -> Self {
-        let k = design.tuples.regimes;
-        let moments = vec![0.0; design.tuples.count() * design.width.pow(2)];
+        let k = design.histories.regimes;
+        let moments = vec![0.0; design.histories.count() * design.width.pow(2)];
         Self { moments, moves: vec![0.0; k * k], first: vec![0.0; k] }
     }
 
     /// The statistics when the regime of each row is known. Earlier periods share the first row's.
     pub(super) fn of_path(design: &Design, path: &[usize]) -> Self {
-        let (tuples, width) = (&design.tuples, design.width);
+        let (histories, width) = (&design.histories, design.width);
         let mut statistics = Self::zeros(design);
-        let mut tuple = (0..tuples.depth).fold(0, |tuple, _| tuples.successors[tuple] + path[0]);
+        let mut tuple =
+            (0..histories.depth).fold(0, |tuple, _| histories.successors[tuple] + path[0]);
         for (row, regime) in design.rows.chunks_exact(width).zip(path) {
-            tuple = tuples.successors[tuple] + regime;
+            tuple = histories.successors[tuple] + regime;
             let moments = &mut statistics.moments[tuple * width * width..][..width * width];
             for (sums, left) in moments.chunks_exact_mut(width).zip(row) {
                 sums.iter_mut().zip(row).for_each(|(sum, right)| *sum += left * right);
             }
         }
         path.windows(2)
-            .for_each(|pair| statistics.moves[pair[0] * tuples.regimes + pair[1]] += 1.0);
+            .for_each(|pair| statistics.moves[pair[0] * histories.regimes + pair[1]] += 1.0);
         statistics.first[path[0]] = 1.0;
         statistics
     }
 
     /// The number of observations in each regime.
     pub(super) fn occupancy(&self, design: &Design) -> Vec<f64> {
-        let mut occupancy = vec![0.0; design.tuples.regimes];
+        let mut occupancy = vec![0.0; design.histories.regimes];
         for (tuple, moments) in self.moments.chunks_exact(design.width.pow(2)).enumerate() {
-            occupancy[design.tuples.regime(tuple)] += moments[moments.len() - 1];
+            occupancy[design.histories.regime(tuple)] += moments[moments.len() - 1];
         }
         occupancy
     }
@@ -79,7 +80,7 @@ pub(super) fn lag_factor(design: &Design, values: &[f64], history: &[usize], lag
 #[derive(Debug)]
 pub(super) struct Evaluator<'a> {
     pub(super) design: &'a Design,
-    sweep: Sweep,
+    lanes: LaneFilter,
     /// The stationary distribution in each lane.
     shares: Vec<Vec<f64>>,
     statistics: Statistics,
@@ -89,7 +90,7 @@ impl<'a> Evaluator<'a> {
     pub(super) fn new(design: &'a Design) -> Self {
         Self {
             design,
-            sweep: Sweep::new(design),
+            lanes: LaneFilter::new(design),
             shares: Vec::new(),
             statistics: Statistics::zeros(design),
         }
@@ -101,12 +102,12 @@ impl<'a> Evaluator<'a> {
         self.shares.clear();
         sets.into_iter().for_each(|parameters| self.load(parameters));
         // Idle lanes repeat the first, since zeros there would make slow subnormal numbers.
-        let Sweep { weights, log_precisions, transition, initial, .. } = &mut self.sweep;
+        let LaneFilter { weights, log_precisions, transition, initial, .. } = &mut self.lanes;
         for values in [weights, log_precisions, transition, initial].into_iter().flatten() {
             let first = values.0[0];
             values.0[self.shares.len()..LANES].fill(first);
         }
-        let mut log_likelihoods = sweep::filter(self.design, &mut self.sweep);
+        let mut log_likelihoods = lane_filter::filter(self.design, &mut self.lanes);
         for (lane, shares) in self.shares.iter().enumerate() {
             if shares.iter().any(|share| share.is_nan()) {
                 log_likelihoods.0[lane] = f64::NAN;
@@ -118,13 +119,13 @@ impl<'a> Evaluator<'a> {
     /// [`filter`](Self::filter), and then the smoother.
     pub(super) fn smooth<'p>(&mut self, sets: impl IntoIterator<Item = &'p Parameters>) -> Lanes {
         let log_likelihoods = self.filter(sets);
-        sweep::smooth(self.design, &mut self.sweep);
+        lane_filter::smooth(self.design, &mut self.lanes);
         log_likelihoods
     }
 
     fn load(&mut self, Parameters { values, transition }: &Parameters) {
-        let (design, sweep, lane) = (self.design, &mut self.sweep, self.shares.len());
-        let k = design.tuples.regimes;
+        let (design, lanes, lane) = (self.design, &mut self.lanes, self.shares.len());
+        let k = design.histories.regimes;
         let valid = values.iter().chain(transition).all(|x| x.is_finite());
         let shares =
             stationary(transition, k).filter(|_| valid).unwrap_or_else(|| vec![f64::NAN; k]);
@@ -132,35 +133,36 @@ impl<'a> Evaluator<'a> {
         let scales: Vec<f64> =
             (0..k).map(|j| log_precision(j).exp() * std::f64::consts::FRAC_1_SQRT_2).collect();
         let mut weights = vec![0.0; design.width];
-        for (tuple, loaded) in sweep.weights.chunks_exact_mut(design.width).enumerate() {
-            let history = design.tuples.history(tuple);
+        for (tuple, loaded) in lanes.weights.chunks_exact_mut(design.width).enumerate() {
+            let history = design.histories.history(tuple);
             innovation_weights(design, values, history, &mut weights);
             loaded
                 .iter_mut()
                 .zip(&weights)
                 .for_each(|(loaded, w)| loaded.0[lane] = w * scales[history[0]]);
-            sweep.log_precisions[tuple].0[lane] = log_precision(history[0]);
-            sweep.initial[tuple].0[lane] = design.tuples.probability(tuple, &shares, transition);
+            lanes.log_precisions[tuple].0[lane] = log_precision(history[0]);
+            lanes.initial[tuple].0[lane] = design.histories.probability(tuple, &shares, transition);
         }
-        sweep.transition.iter_mut().zip(transition).for_each(|(loaded, p)| loaded.0[lane] = *p);
+        lanes.transition.iter_mut().zip(transition).for_each(|(loaded, p)| loaded.0[lane] = *p);
         self.shares.push(shares);
     }
 
     /// The filtered probabilities, row after row, after [`filter`](Self::filter).
     pub(super) fn filtered(&self) -> &[Lanes] {
-        &self.sweep.probabilities
+        &self.lanes.probabilities
     }
 
     /// The statistics and the stationary distribution of a lane, after [`smooth`](Self::smooth).
     pub(super) fn read(&mut self, lane: usize) -> (&Statistics, &[f64]) {
-        let (tuples, width) = (&self.design.tuples, self.design.width);
+        let (histories, width) = (&self.design.histories, self.design.width);
         let Statistics { moments, moves, first } = &mut self.statistics;
-        self.sweep.read_moments(lane, width, moments);
-        moves.iter_mut().zip(&self.sweep.moves).for_each(|(count, lanes)| *count = lanes.0[lane]);
+        self.lanes.read_moments(lane, width, moments);
+        moves.iter_mut().zip(&self.lanes.moves).for_each(|(count, all)| *count = all.0[lane]);
         first.fill(0.0);
-        for (tuple, probability) in self.sweep.probabilities[..tuples.count()].iter().enumerate() {
-            first[tuples.history(tuple)[tuples.depth]] += probability.0[lane];
-            tuples.moves(tuple).for_each(|position| moves[position] += probability.0[lane]);
+        for (tuple, probability) in self.lanes.probabilities[..histories.count()].iter().enumerate()
+        {
+            first[histories.history(tuple)[histories.depth]] += probability.0[lane];
+            histories.moves(tuple).for_each(|position| moves[position] += probability.0[lane]);
         }
         (&self.statistics, &self.shares[lane])
     }

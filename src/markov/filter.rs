@@ -1,15 +1,18 @@
 //! What a series says about its regimes, when the parameters are known.
 
 use std::fmt;
+use std::sync::OnceLock;
 
 use nalgebra::DMatrix;
 
-use super::decode::{Decoded, decode};
+use super::chain::normalize;
 use super::forecast::{Component, forecast};
-use super::{Form, MarkovProcess};
+use super::log_filter::{Hindsight, LogFilter, Observed};
+use super::{MarkovProcess, MarkovState};
 use crate::inference::{Summary, summary::number};
+use crate::model::implement;
 use crate::numeric::check;
-use crate::{Forecast, Result, Variables};
+use crate::{Error, Forecast, Result, Variables, Warning};
 
 /// The likelihood of a series under a [`MarkovProcess`], its regimes, and its forecasts.
 ///
@@ -21,6 +24,10 @@ use crate::{Forecast, Result, Variables};
 /// n − p rows, and row 0 belongs to the observation at index p. The time and memory are O(nKk),
 /// where K is k, or kᵖ⁺¹ in the mean-adjusted form.
 ///
+/// The matrices of probabilities and the most likely path are computed when one of them is first
+/// asked for, and kept until the next [`append`](Self::append). Two filters are equal if they have
+/// run the same data through the same process.
+///
 /// ```
 /// use lagwise::markov::{MarkovChain, MarkovProcess};
 ///
@@ -31,26 +38,76 @@ use crate::{Forecast, Result, Variables};
 /// assert!(filter.smoothed()[(1, 1)] < filter.filtered()[(1, 1)]);
 /// # Ok::<(), lagwise::Error>(())
 /// ```
-#[derive(Debug, Clone, PartialEq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize))]
+#[derive(Debug, Clone)]
 pub struct MarkovFilter {
     process: MarkovProcess,
-    #[cfg_attr(feature = "serde", serde(flatten))]
-    decoded: Decoded,
+    /// It begins with the p values that serve only as lags.
+    observed: Observed,
+    /// The log-probability of each tuple before the first row, and after the last.
+    first_logs: Vec<f64>,
+    logs: Vec<f64>,
+    log_likelihood: f64,
+    fitted: Vec<f64>,
     residuals: Vec<f64>,
-    #[cfg_attr(feature = "serde", serde(skip))]
-    y: Vec<f64>,
-    /// The level plus x′β, for each observation and regime.
-    #[cfg_attr(feature = "serde", serde(skip))]
-    offsets: Vec<f64>,
+    standardized_residuals: Vec<f64>,
+    hindsight: OnceLock<Hindsight>,
+    pub(super) warnings: Vec<Warning>,
 }
 
 impl MarkovFilter {
-    pub(super) fn new(process: MarkovProcess, y: Vec<f64>, offsets: Vec<f64>) -> Result<Self> {
-        let decoded = decode(&process, &y, &offsets)?;
-        let residuals =
-            y[process.lags()..].iter().zip(&decoded.fitted).map(|(y, fitted)| y - fitted).collect();
-        Ok(Self { process, decoded, residuals, y, offsets })
+    /// A filter with no rows yet.
+    pub(super) fn new(state: MarkovState) -> Self {
+        Self {
+            process: state.process,
+            observed: state.recent,
+            first_logs: state.log_probabilities.clone(),
+            logs: state.log_probabilities,
+            log_likelihood: 0.0,
+            fitted: Vec::new(),
+            residuals: Vec::new(),
+            standardized_residuals: Vec::new(),
+            hindsight: OnceLock::new(),
+            warnings: state.warnings,
+        }
+    }
+
+    /// Filters finite `values`, which have these `offsets`. On an error nothing changes.
+    pub(super) fn advance(&mut self, values: &[f64], offsets: &[f64]) -> Result<()> {
+        let (k, first) = (self.process.levels().len(), self.observed.values.len());
+        check::elements(
+            "the number of observations times moves between filter states",
+            &[self.nobs() + values.len(), self.logs.len(), k],
+        )?;
+        self.observed.values.extend_from_slice(values);
+        self.observed.offsets.extend_from_slice(offsets);
+        let mut filter = LogFilter::new(&self.process, &self.logs);
+        let mut log_likelihood = self.log_likelihood;
+        let mut predictions = Vec::with_capacity(values.len());
+        for t in first..first + values.len() {
+            let prediction = filter.step(&self.observed, t);
+            log_likelihood += prediction.log_density;
+            if !(log_likelihood.is_finite() && prediction.mean.is_finite()) {
+                self.observed.values.truncate(first);
+                self.observed.offsets.truncate(first * k);
+                let reason = format!("the density of observation {t} is zero in every regime");
+                return Err(Error::numerical(reason));
+            }
+            predictions.push(prediction);
+        }
+        (self.logs, self.log_likelihood) = (filter.logs, log_likelihood);
+        for (value, prediction) in values.iter().zip(predictions) {
+            self.fitted.push(prediction.mean);
+            self.residuals.push(value - prediction.mean);
+            self.standardized_residuals.push((value - prediction.mean) / prediction.std_dev);
+        }
+        self.hindsight.take();
+        Ok(())
+    }
+
+    fn hindsight(&self) -> &Hindsight {
+        let look_back =
+            || LogFilter::new(&self.process, &self.first_logs).hindsight(&self.observed);
+        self.hindsight.get_or_init(look_back)
     }
 
     /// The process that the series was run through.
@@ -58,40 +115,52 @@ impl MarkovFilter {
         &self.process
     }
 
-    /// Σₜ ln f(yₜ | the past), with the 2π.
+    /// Σₜ ln f(yₜ | the past), with the 2π. It includes appended observations.
     pub fn log_likelihood(&self) -> f64 {
-        self.decoded.log_likelihood
+        self.log_likelihood
     }
 
-    /// The number of terms in the likelihood, n − p.
+    /// The number of terms in the likelihood, n − p. It includes appended observations.
     pub fn nobs(&self) -> usize {
         self.residuals.len()
     }
 
     /// P(sₜ = j | the data before t): one row a period, one column a regime.
     pub fn predicted(&self) -> &DMatrix<f64> {
-        &self.decoded.predicted
+        &self.hindsight().predicted
     }
 
     /// P(sₜ = j | the data up to and including t).
     pub fn filtered(&self) -> &DMatrix<f64> {
-        &self.decoded.filtered
+        &self.hindsight().filtered
+    }
+
+    /// The probability of each regime at the latest observation: the last row of
+    /// [`filtered`](Self::filtered), in a time that does not grow with the series.
+    pub fn current_probabilities(&self) -> Vec<f64> {
+        let histories = self.process.histories();
+        let mut now = vec![0.0; histories.regimes];
+        for (tuple, log) in self.logs.iter().enumerate() {
+            now[histories.regime(tuple)] += log.exp();
+        }
+        normalize(&mut now);
+        now
     }
 
     /// P(sₜ = j | all the data).
     pub fn smoothed(&self) -> &DMatrix<f64> {
-        &self.decoded.smoothed
+        &self.hindsight().smoothed
     }
 
     /// The most probable sequence of regimes as a whole (Viterbi 1967). It can differ from the
     /// sequence of each period's most probable regime, which may even be impossible.
     pub fn most_likely_path(&self) -> &[usize] {
-        &self.decoded.most_likely_path
+        &self.hindsight().most_likely_path
     }
 
     /// The one-step predictions E(yₜ | the data before t).
     pub fn fitted(&self) -> &[f64] {
-        &self.decoded.fitted
+        &self.fitted
     }
 
     /// The errors of the one-step predictions.
@@ -99,13 +168,34 @@ impl MarkovFilter {
         &self.residuals
     }
 
+    /// Each residual over the standard deviation of its one-step prediction, which allows for not
+    /// knowing the regime. They have unit variance and no autocorrelation, but are not normal.
+    pub fn standardized_residuals(&self) -> Vec<f64> {
+        self.standardized_residuals.clone()
+    }
+
+    /// The warnings of the fit that the filter comes from, if any. Forecasts repeat them.
+    pub fn warnings(&self) -> &[Warning] {
+        &self.warnings
+    }
+
+    /// All that is needed to go on from the latest observation. See [`MarkovState`].
+    pub fn state(&self) -> MarkovState {
+        let Observed { values, offsets } = &self.observed;
+        let recent = Observed {
+            values: values[self.nobs()..].to_vec(),
+            offsets: offsets[self.nobs() * self.process.levels().len()..].to_vec(),
+        };
+        let (process, warnings) = (self.process.clone(), self.warnings.clone());
+        MarkovState { process, recent, log_probabilities: self.logs.clone(), warnings }
+    }
+
     /// The probability of each regime at steps 1 … `horizon` after the sample, one row a step.
     ///
     /// # Errors
     /// If `horizon` is not from 1 to 100,000.
     pub fn regime_forecast(&self, horizon: usize) -> Result<DMatrix<f64>> {
-        let now: Vec<f64> = self.filtered().row(self.nobs() - 1).iter().copied().collect();
-        self.process.chain().forecast(&now, horizon)
+        self.process.chain().forecast(&self.current_probabilities(), horizon)
     }
 
     /// The distribution of the series at steps 1 … `horizon`, in O(horizon · k²p²).
@@ -136,22 +226,20 @@ impl MarkovFilter {
     fn project(&self, horizon: usize, regressors: Option<&Variables>) -> Result<Forecast> {
         check::horizon(horizon)?;
         let future = self.process.offsets("the future regressors", horizon, regressors)?;
-        let (tuples, last) = (self.process.tuples()?, self.y.len() - 1);
-        let now = self.decoded.last.iter().enumerate().map(|(tuple, &weight)| {
-            let history = tuples.history(tuple);
-            let recent = (0..self.process.lags()).map(|lag| match self.process.form() {
-                Form::Intercept => self.y[last - lag],
-                Form::MeanAdjusted => {
-                    self.y[last - lag] - self.offsets[(last - lag) * tuples.regimes + history[lag]]
-                }
+        let (process, histories) = (&self.process, self.process.histories());
+        let now = self.logs.iter().enumerate().map(|(tuple, log)| {
+            let history = histories.history(tuple);
+            let recent = (0..process.lags()).map(|lag| {
+                let t = self.observed.values.len() - 1 - lag;
+                self.observed.lagged(process, t, history[process.form().depth(lag)])
             });
-            Component::known(history[0], weight, recent.collect())
+            Component::known(history[0], log.exp(), recent.collect())
         });
-        forecast(&self.process, now.collect(), &future)
+        Ok(forecast(process, now.collect(), &future)?.with_warnings(&self.warnings))
     }
 
-    /// Takes in further observations. Since they revise every smoothed probability, this costs as
-    /// much as filtering the whole series. On an error nothing changes.
+    /// Takes in further observations, in time proportional to their number. On an error nothing
+    /// changes.
     ///
     /// # Errors
     /// If a value is not finite, or the process has regressors.
@@ -170,26 +258,48 @@ impl MarkovFilter {
     fn extend(&mut self, new: &[f64], regressors: Option<&Variables>) -> Result<()> {
         check::finite("the new observations", new)?;
         let offsets = self.process.offsets("the new regressors", new.len(), regressors)?;
-        *self = Self::new(
-            self.process.clone(),
-            [&self.y, new].concat(),
-            [&self.offsets[..], &offsets].concat(),
-        )?;
-        Ok(())
+        self.advance(new, &offsets)
+    }
+}
+
+implement!(MarkovFilter: Forecaster);
+
+impl PartialEq for MarkovFilter {
+    fn eq(&self, other: &Self) -> bool {
+        (&self.process, &self.first_logs, &self.observed)
+            == (&other.process, &other.first_logs, &other.observed)
+    }
+}
+
+#[cfg(feature = "serde")]
+impl serde::Serialize for MarkovFilter {
+    fn serialize<S: serde::Serializer>(&self, to: S) -> std::result::Result<S::Ok, S::Error> {
+        use serde::ser::SerializeStruct;
+
+        let mut fields = to.serialize_struct("MarkovFilter", 8)?;
+        fields.serialize_field("process", &self.process)?;
+        fields.serialize_field("log_likelihood", &self.log_likelihood)?;
+        fields.serialize_field("predicted", self.predicted())?;
+        fields.serialize_field("filtered", self.filtered())?;
+        fields.serialize_field("smoothed", self.smoothed())?;
+        fields.serialize_field("most_likely_path", self.most_likely_path())?;
+        fields.serialize_field("fitted", &self.fitted)?;
+        fields.serialize_field("residuals", &self.residuals)?;
+        fields.end()
     }
 }
 
 impl fmt::Display for MarkovFilter {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let row = |regime: usize| {
-            let (count, now) =
-                (self.smoothed().column(regime).sum(), self.filtered()[(self.nobs() - 1, regime)]);
+        let rows = self.current_probabilities().into_iter().enumerate().map(|(regime, now)| {
+            let count = self.smoothed().column(regime).sum();
             vec![format!("regime {regime}"), format!("{count:.1}"), number(now)]
-        };
+        });
         Summary::new(self.process.title())
-            .table(&["", "observations", "probability now"], (0..self.smoothed().ncols()).map(row))
+            .table(&["", "observations", "probability now"], rows)
             .field("Observations", self.nobs())
-            .field("Log-likelihood", format!("{:.3}", self.log_likelihood()))
+            .field("Log-likelihood", format!("{:.3}", self.log_likelihood))
+            .warnings(&self.warnings)
             .fmt(f)
     }
 }

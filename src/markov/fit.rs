@@ -3,14 +3,16 @@
 use std::fmt;
 use std::ops::Deref;
 
-use super::MarkovFilter;
+use super::{MarkovFilter, MarkovState};
 use crate::inference::Summary;
-use crate::{Criteria, Estimates, Result, Variables, Warning};
+use crate::model::{Residuals, implement};
+use crate::{Criteria, Estimates, Forecast, Result, Variables, Warning};
 
 /// The result of [`MarkovSwitching::fit`](super::MarkovSwitching::fit).
 ///
 /// It dereferences to the [`MarkovFilter`] of the data under the estimates, which has the
-/// likelihood, the regime probabilities, the residuals, the forecasts and the process.
+/// likelihood, the regime probabilities, the residuals, the forecasts and the process. Its
+/// `log_likelihood` and `nobs` include appended observations; the criteria and the summary do not.
 #[derive(Debug, Clone, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct MarkovFit {
@@ -23,12 +25,14 @@ pub struct MarkovFit {
 
 impl MarkovFit {
     pub(super) fn new(
-        filter: MarkovFilter,
+        mut filter: MarkovFilter,
         estimates: Estimates,
         warnings: Vec<Warning>,
         starts: usize,
     ) -> Self {
-        let criteria = Criteria::new(filter.log_likelihood(), estimates.len(), filter.nobs());
+        let free = estimates.iter().filter(|estimate| !estimate.is_fixed()).count();
+        let criteria = Criteria::new(filter.log_likelihood(), free, filter.nobs());
+        filter.warnings.clone_from(&warnings);
         Self { filter, estimates, criteria, warnings, starts }
     }
 
@@ -57,6 +61,36 @@ impl MarkovFit {
         self.starts
     }
 
+    /// The distribution of the series at steps 1 … `horizon`, with the fit's warnings.
+    ///
+    /// # Errors
+    /// As for [`MarkovFilter::forecast`].
+    pub fn forecast(&self, horizon: usize) -> Result<Forecast> {
+        self.filter.forecast(horizon)
+    }
+
+    /// As [`forecast`](Self::forecast), with the future of the regressors.
+    ///
+    /// # Errors
+    /// As for [`MarkovFilter::forecast_with`].
+    pub fn forecast_with(
+        &self,
+        horizon: usize,
+        regressors: impl Into<Variables>,
+    ) -> Result<Forecast> {
+        self.filter.forecast_with(horizon, regressors)
+    }
+
+    /// See [`MarkovFilter::standardized_residuals`].
+    pub fn standardized_residuals(&self) -> Vec<f64> {
+        self.filter.standardized_residuals()
+    }
+
+    /// All that is needed to go on from the latest observation. See [`MarkovState`].
+    pub fn state(&self) -> MarkovState {
+        self.filter.state()
+    }
+
     /// Takes in further observations without estimating again. See [`MarkovFilter::append`].
     ///
     /// # Errors
@@ -71,6 +105,19 @@ impl MarkovFit {
     /// If a value is not finite, or the regressors are not the model's, with a row for each value.
     pub fn append_with(&mut self, new: &[f64], regressors: impl Into<Variables>) -> Result<()> {
         self.filter.append_with(new, regressors)
+    }
+}
+
+implement!(MarkovFit: Estimated, Forecaster);
+
+impl Residuals for MarkovFit {
+    fn standardized_residuals(&self) -> Vec<f64> {
+        self.filter.standardized_residuals()
+    }
+
+    /// Each lag counts once, in however many regimes it has a coefficient.
+    fn fitted_df(&self) -> usize {
+        self.estimates.estimated_lags(self.process().lags())
     }
 }
 

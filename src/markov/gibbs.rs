@@ -180,7 +180,8 @@ impl Gibbs {
         self
     }
 
-    /// Calls `report(done, total)` as the sweeps advance, possibly from several threads.
+    /// Calls `report(done, total)` as the sweeps advance. The calls may come from any thread, but one
+    /// at a time and in order, and the last has `done` equal to `total`.
     pub fn progress(mut self, report: impl Fn(usize, usize) + Send + Sync + 'static) -> Self {
         self.progress = Progress::new(report);
         self

@@ -11,7 +11,7 @@ use super::chain::{normalize, stationary_sensitivity};
 use super::design::Design;
 use super::expectation::{Statistics, innovation_weights, lag_factor};
 use super::layout::Parameters;
-use crate::numeric::cholesky::Cholesky;
+use crate::numeric::{cholesky::Cholesky, vector::short_dot};
 
 /// The logarithm of the smallest variance, 1e-10 in standard units. Sums of squares that come from
 /// moments mean little below it.
@@ -82,14 +82,14 @@ impl Block {
         for (tuple, moments) in
             statistics.moments.chunks_exact(width * width).enumerate().filter(|_| size > 0)
         {
-            let history = design.tuples.history(tuple);
+            let history = design.histories.history(tuple);
             let precision = (-values[design.layout.variance.slot(history[0])]).exp();
             innovation_weights(design, values, history, &mut weights);
             self.derivatives(design, values, history, &mut derivatives);
             for left in &derivatives {
                 let (moments, scaled) =
                     (&moments[left.column * width..][..width], precision * left.value);
-                gradient[left.slot - slots.start] -= scaled * dot(moments, &weights);
+                gradient[left.slot - slots.start] -= scaled * short_dot(moments, &weights);
                 let row = &mut information[(left.slot - slots.start) * size..][..size];
                 for right in &derivatives {
                     row[right.slot - slots.start] += scaled * right.value * moments[right.column];
@@ -98,11 +98,6 @@ impl Block {
         }
         (DMatrix::from_vec(size, size, information), gradient)
     }
-}
-
-/// Rows are too short for the vector kernel to pay.
-fn dot(a: &[f64], b: &[f64]) -> f64 {
-    a.iter().zip(b).map(|(a, b)| a * b).sum()
 }
 
 /// The observations that share one variance.
@@ -122,12 +117,12 @@ pub(super) fn dispersions(
     let mut dispersions = vec![Dispersion::default(); slots.len()];
     let mut weights = vec![0.0; width];
     for (tuple, moments) in statistics.moments.chunks_exact(width * width).enumerate() {
-        let history = design.tuples.history(tuple);
+        let history = design.histories.history(tuple);
         innovation_weights(design, values, history, &mut weights);
         let squares = moments
             .chunks_exact(width)
             .zip(&weights)
-            .map(|(row, weight)| weight * dot(row, &weights));
+            .map(|(row, weight)| weight * short_dot(row, &weights));
         let dispersion = &mut dispersions[design.layout.variance.slot(history[0]) - slots.start];
         dispersion.sum_of_squares += squares.sum::<f64>().max(0.0);
         dispersion.count += moments[moments.len() - 1];

@@ -6,6 +6,7 @@
 //! | estimate a switching regression or autoregression | [`MarkovSwitching`], with [`Form`] and [`Switch`] |
 //! | regime probabilities, the most likely path, forecasts | [`MarkovFilter`], to which a fit dereferences |
 //! | filter or simulate with known parameters | [`MarkovProcess`] |
+//! | store a model in service, and resume it | [`MarkovState`] |
 //! | a Bayesian posterior | [`Gibbs`], with [`Prior`] |
 //!
 //! Regimes are numbered from 0, and the rows of a transition matrix are "from". Where the regime
@@ -31,8 +32,7 @@
 //! ```
 
 mod chain;
-mod chart;
-mod decode;
+mod coordinates;
 mod design;
 mod estimation;
 mod expectation;
@@ -40,7 +40,10 @@ mod filter;
 mod fit;
 mod forecast;
 mod gibbs;
+mod histories;
+mod lane_filter;
 mod layout;
+mod log_filter;
 mod maximization;
 mod mixing;
 mod model;
@@ -49,8 +52,7 @@ mod process;
 mod sampler;
 mod search;
 mod starts;
-mod sweep;
-mod tuples;
+mod state;
 
 pub use chain::MarkovChain;
 pub use filter::MarkovFilter;
@@ -59,3 +61,4 @@ pub use gibbs::{Gibbs, Prior};
 pub use model::{Form, MarkovSwitching, Switch};
 pub use posterior::{Marginal, MarkovPosterior};
 pub use process::{MarkovPath, MarkovProcess};
+pub use state::MarkovState;

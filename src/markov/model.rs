@@ -3,6 +3,7 @@
 use super::design::Design;
 use super::search::{Rules, search};
 use super::{MarkovFit, estimation};
+use crate::model::implement;
 use crate::numeric::check;
 use crate::stored::Version;
 use crate::{Error, Result, Trend, Variable, Variables};
@@ -249,3 +250,5 @@ impl MarkovSwitching {
         Ok(switches)
     }
 }
+
+implement!(MarkovSwitching: Specification<[f64]> => MarkovFit);

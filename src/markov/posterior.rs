@@ -10,6 +10,7 @@ use super::sampler::{Chain, Plan};
 use super::{MarkovProcess, MarkovSwitching, Prior};
 use crate::inference::{Summary, summary::number};
 use crate::numeric::{check, scale::Scale, vector};
+use crate::stored::exported;
 use crate::{Error, Interval, Result, Warning};
 
 /// The limits beyond which Vehtari and others (2021) advise against using the draws.
@@ -18,17 +19,23 @@ const FEWEST_EFFECTIVE_DRAWS: f64 = 400.0;
 
 /// The marginal posterior distribution of one parameter.
 #[derive(Debug, Clone, PartialEq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct Marginal {
     name: String,
     mean: f64,
     std_dev: f64,
-    #[cfg_attr(feature = "serde", serde(flatten))]
     mixing: Mixing,
     draws: Vec<f64>,
-    #[cfg_attr(feature = "serde", serde(skip))]
     sorted: Vec<f64>,
 }
+
+exported!(Marginal {
+    name,
+    mean,
+    std_dev,
+    #[serde(flatten)]
+    mixing,
+    draws
+});
 
 impl Marginal {
     fn new(name: String, draws: Vec<f64>, chain_len: usize) -> Result<Self> {
@@ -92,15 +99,22 @@ impl Marginal {
 
 /// The result of [`Gibbs::fit`](super::Gibbs::fit).
 #[derive(Debug, Clone, PartialEq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct MarkovPosterior {
     parameters: Vec<Marginal>,
     smoothed: DMatrix<f64>,
     process: MarkovProcess,
-    #[cfg_attr(feature = "serde", serde(flatten))]
     plan: Plan,
     warnings: Vec<Warning>,
 }
+
+exported!(MarkovPosterior {
+    parameters,
+    smoothed,
+    process,
+    #[serde(flatten)]
+    plan,
+    warnings
+});
 
 impl MarkovPosterior {
     pub(super) fn new(

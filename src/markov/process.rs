@@ -3,8 +3,9 @@
 use nalgebra::DMatrix;
 
 use super::chain::draw;
-use super::tuples::{MAX_LAGS, MAX_REGIMES, Tuples};
-use super::{Form, MarkovChain, MarkovFilter};
+use super::histories::{Histories, MAX_LAGS, MAX_REGIMES};
+use super::log_filter::Observed;
+use super::{Form, MarkovChain, MarkovFilter, MarkovState};
 use crate::inference::check_names;
 use crate::numeric::{check, random::Random};
 use crate::stored::stored;
@@ -100,7 +101,7 @@ impl MarkovProcess {
         )?;
         self.form = form;
         check::at_most("the number of lags", self.lags(), MAX_LAGS)?;
-        self.tuples()?;
+        Histories::check(self.levels.len(), form.depth(self.lags()))?;
         Ok(self)
     }
 
@@ -188,11 +189,19 @@ impl MarkovProcess {
 
     pub(super) fn run(&self, y: &[f64], regressors: Option<&Variables>) -> Result<MarkovFilter> {
         check::series(y, self.lags() + 1)?;
-        MarkovFilter::new(
-            self.clone(),
-            y.to_vec(),
-            self.offsets("the regressors", y.len(), regressors)?,
-        )
+        let offsets = self.offsets("the regressors", y.len(), regressors)?;
+        let (given, rest) = y.split_at(self.lags());
+        let (given_offsets, offsets) = offsets.split_at(given.len() * self.levels.len());
+        let (histories, shares) = (self.histories(), self.chain.stationary_distribution()?);
+        let stationary = |tuple| histories.probability(tuple, &shares, self.chain.probabilities());
+        let mut filter = MarkovFilter::new(MarkovState {
+            process: self.clone(),
+            recent: Observed { values: given.to_vec(), offsets: given_offsets.to_vec() },
+            log_probabilities: (0..histories.count()).map(|tuple| stationary(tuple).ln()).collect(),
+            warnings: Vec::new(),
+        });
+        filter.advance(rest, offsets)?;
+        Ok(filter)
     }
 
     /// A series of `n` observations. The chain starts from its stationary distribution, and with
@@ -202,6 +211,14 @@ impl MarkovProcess {
     /// If `n` times k is not from 1 to 10⁸, the process has regressors, or it explodes.
     pub fn simulate(&self, n: usize, seed: u64) -> Result<Vec<f64>> {
         Ok(self.simulate_path(n, seed)?.values)
+    }
+
+    /// As [`simulate`](Self::simulate), with one observation for each row of the regressors.
+    ///
+    /// # Errors
+    /// As for [`simulate_path_with`](Self::simulate_path_with).
+    pub fn simulate_with(&self, regressors: impl Into<Variables>, seed: u64) -> Result<Vec<f64>> {
+        Ok(self.simulate_path_with(regressors, seed)?.values)
     }
 
     /// The series of [`simulate`](Self::simulate), with its regimes.
@@ -285,8 +302,8 @@ impl MarkovProcess {
         Ok(offsets)
     }
 
-    pub(super) fn tuples(&self) -> Result<Tuples> {
-        Tuples::new(self.levels.len(), self.form.depth(self.lags()))
+    pub(super) fn histories(&self) -> Histories {
+        Histories::new(self.levels.len(), self.form.depth(self.lags()))
     }
 
     pub(super) fn title(&self) -> String {

@@ -1,6 +1,6 @@
 //! The sweeps of the Gibbs sampler.
 
-use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Mutex, PoisonError};
 
 use nalgebra::DMatrix;
 
@@ -49,7 +49,7 @@ pub(super) fn sample(
     plan: Plan,
     progress: &Progress,
 ) -> Vec<Chain> {
-    let (sweeps, done) = (1 + plan.burn_in + plan.draws, AtomicUsize::new(0));
+    let (sweeps, done) = (1 + plan.burn_in + plan.draws, Mutex::new(0));
     let run = |group: usize| {
         let indices = group * CHAINS_PER_GROUP..plan.chains.min((group + 1) * CHAINS_PER_GROUP);
         let mut chains: Vec<Chain> = indices
@@ -68,7 +68,10 @@ pub(super) fn sample(
                 if sweep > plan.burn_in {
                     chain.record(design, pivot);
                 }
-                progress.report(done.fetch_add(1, Ordering::Relaxed) + 1, sweeps * plan.chains);
+                // The report is made under the lock, which keeps the calls in order.
+                let mut done = done.lock().unwrap_or_else(PoisonError::into_inner);
+                *done += 1;
+                progress.report(*done, sweeps * plan.chains);
             }
         }
         chains

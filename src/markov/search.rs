@@ -3,7 +3,7 @@
 //! All starts run a few EM iterations. Those that have met another, or are too far behind to catch
 //! up, drop out, and the rest run on. Newton's method finishes the leaders.
 
-use super::chart::Chart;
+use super::coordinates::Coordinates;
 use super::design::Design;
 use super::expectation::Evaluator;
 use super::layout::Parameters;
@@ -164,7 +164,7 @@ pub(super) fn search(design: &Design, rules: Rules) -> Result<Outcome> {
         let (moving, settled): (Vec<_>, Vec<_>) = field.into_iter().partition(Candidate::is_moving);
         let groups: Vec<&[Candidate]> = moving.chunks(LANES).collect();
         let run = |group: usize| iterate(design, rules, groups[group].to_vec(), iterations);
-        let advanced = match design.nobs() * design.tuples.count() <= MOST_STORED_IN_PARALLEL {
+        let advanced = match design.nobs() * design.histories.count() <= MOST_STORED_IN_PARALLEL {
             true => parallel::map(groups.len(), run),
             false => (0..groups.len()).map(run).collect(),
         };
@@ -265,12 +265,12 @@ fn finish(
 ) -> Option<Candidate> {
     let design = evaluator.design;
     let mut iterations = 0;
-    // A search that has gone far continues in a chart around its new position.
+    // A search that has gone far continues in coordinates around its new position.
     for _ in 0..4 {
-        let chart = Chart::around(design, &candidate.parameters);
-        let found = chart.maximize(evaluator, 25).ok()?;
+        let coordinates = Coordinates::around(design, &candidate.parameters);
+        let found = coordinates.maximize(evaluator, 25).ok()?;
         iterations += found.iterations;
-        candidate.parameters = chart.parameters(&found.x);
+        candidate.parameters = coordinates.parameters(&found.x);
         candidate.unfinished = (!found.converged).then_some(iterations);
         if found.converged {
             break;

@@ -96,7 +96,7 @@ fn sorted(design: &Design, pooled: &[f64], feature: &[f64], shares: &[f64]) -> P
 
     // Each regime also gets the weight of one average observation, so that none is empty.
     let size = design.width.pow(2);
-    let weight = shares.len() as f64 / (design.tuples.count() * design.nobs()) as f64;
+    let weight = shares.len() as f64 / (design.histories.count() * design.nobs()) as f64;
     for element in 0..size {
         let total: f64 = statistics.moments[element..].iter().step_by(size).sum();
         statistics.moments[element..]

@@ -4,15 +4,17 @@ use std::fmt;
 
 use nalgebra::DMatrix;
 
-use super::{Driver, ThresholdProcess, forecast};
+use super::state::Observed;
+use super::{Driver, ThresholdProcess, ThresholdState, forecast};
 use crate::inference::{Summary, summary::number};
+use crate::model::implement;
 use crate::numeric::{check, vector};
-use crate::{Forecast, Paths, Result};
+use crate::{Forecast, Paths, Result, Warning};
 
 /// The likelihood of a series under a [`ThresholdProcess`], its regimes, and its forecasts.
 ///
 /// The first [`presample`](Self::presample) observations are taken as given, and every series here
-/// starts after them.
+/// starts after them. Two filters are equal if they have run the same data through the same process.
 ///
 /// ```
 /// use lagwise::threshold::{Regime, ThresholdProcess};
@@ -23,7 +25,7 @@ use crate::{Forecast, Paths, Result};
 /// assert!((filter.forecast(3)?.mean()[0] + 2.0).abs() < 1e-12);
 /// # Ok::<(), lagwise::Error>(())
 /// ```
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct ThresholdFilter {
     process: ThresholdProcess,
@@ -34,10 +36,9 @@ pub struct ThresholdFilter {
     residuals: Vec<f64>,
     standardized_residuals: Vec<f64>,
     #[cfg_attr(feature = "serde", serde(skip))]
-    pub(super) y: Vec<f64>,
-    /// The outside variable, if that is the driver.
+    pub(super) observed: Observed,
     #[cfg_attr(feature = "serde", serde(skip))]
-    pub(super) outside: Vec<f64>,
+    pub(super) warnings: Vec<Warning>,
 }
 
 impl ThresholdFilter {
@@ -48,44 +49,52 @@ impl ThresholdFilter {
         presample: usize,
     ) -> Result<Self> {
         check::series(y, presample + 1)?;
-        let mut filter = Self {
+        let state = ThresholdState { process, recent: Observed::default(), warnings: Vec::new() };
+        let mut filter = Self { presample, ..Self::resumed(state) };
+        filter.extend(y, outside)?;
+        Ok(filter)
+    }
+
+    /// A filter with no rows yet.
+    pub(super) fn resumed(ThresholdState { process, recent, warnings }: ThresholdState) -> Self {
+        Self {
             process,
-            presample,
+            presample: recent.values.len(),
             log_likelihood: 0.0,
             driver_values: Vec::new(),
             fitted: Vec::new(),
             residuals: Vec::new(),
             standardized_residuals: Vec::new(),
-            y: Vec::new(),
-            outside: Vec::new(),
-        };
-        filter.extend(y, outside)?;
-        Ok(filter)
+            observed: recent,
+            warnings,
+        }
     }
 
-    fn extend(&mut self, new: &[f64], outside: Option<&[f64]>) -> Result<()> {
+    fn extend(&mut self, new: &[f64], new_outside: Option<&[f64]>) -> Result<()> {
         check::finite("the new observations", new)?;
-        let outside = self.process.check_outside("the outside variable", new.len(), outside)?;
-        let (len, rows, mut log_likelihood) = (self.y.len(), self.nobs(), self.log_likelihood);
-        self.y.extend_from_slice(new);
-        self.outside.extend_from_slice(outside);
-        for t in len.max(self.presample)..self.y.len() {
-            let s = self.process.drive(&self.y[..t], t, &self.outside);
-            let step = self.process.step(&self.y[..t], s);
-            let standardized = (self.y[t] - step.mean) / step.variance.sqrt();
+        let new_outside =
+            self.process.check_outside("the outside variable", new.len(), new_outside)?;
+        let Observed { values: y, outside, start } = &mut self.observed;
+        let (len, rows, mut log_likelihood) = (y.len(), self.residuals.len(), self.log_likelihood);
+        y.extend_from_slice(new);
+        outside.extend_from_slice(new_outside);
+        for t in len.max(self.presample)..y.len() {
+            let s = self.process.drive(&y[..t], *start + t, outside);
+            let step = self.process.step(&y[..t], s);
+            let standardized = (y[t] - step.mean) / step.variance.sqrt();
             log_likelihood -= 0.5
                 * (std::f64::consts::TAU.ln() + step.variance.ln() + standardized * standardized);
             self.driver_values.push(s);
             self.fitted.push(step.mean);
-            self.residuals.push(self.y[t] - step.mean);
+            self.residuals.push(y[t] - step.mean);
             self.standardized_residuals.push(standardized);
         }
         let outcome = check::computed("the log-likelihood", &[log_likelihood]);
         if outcome.is_ok() {
             self.log_likelihood = log_likelihood;
         } else {
-            self.y.truncate(len);
-            self.outside.truncate(len);
+            y.truncate(len);
+            outside.truncate(len);
             let series = [
                 &mut self.driver_values,
                 &mut self.fitted,
@@ -102,12 +111,12 @@ impl ThresholdFilter {
         &self.process
     }
 
-    /// The normal log-likelihood, with the 2π.
+    /// The normal log-likelihood, with the 2π. It includes appended observations.
     pub fn log_likelihood(&self) -> f64 {
         self.log_likelihood
     }
 
-    /// The number of terms in the likelihood.
+    /// The number of terms in the likelihood. It includes appended observations.
     pub fn nobs(&self) -> usize {
         self.residuals.len()
     }
@@ -131,6 +140,17 @@ impl ThresholdFilter {
     /// The residuals over the standard deviation of their regime.
     pub fn standardized_residuals(&self) -> Vec<f64> {
         self.standardized_residuals.clone()
+    }
+
+    /// The warnings of the fit that the filter comes from, if any. Forecasts repeat them.
+    pub fn warnings(&self) -> &[Warning] {
+        &self.warnings
+    }
+
+    /// All that is needed to go on from the latest observation. See [`ThresholdState`].
+    pub fn state(&self) -> ThresholdState {
+        let (process, warnings) = (self.process.clone(), self.warnings.clone());
+        ThresholdState { recent: self.observed.recent(&process), process, warnings }
     }
 
     /// The sum of the squared residuals.
@@ -224,26 +244,37 @@ impl ThresholdFilter {
         self.extend(new, Some(outside))
     }
 
-    /// Appends the driver, the thresholds and the sizes of the regimes to a summary.
-    pub(super) fn describe(&self, summary: Summary) -> Summary {
+    /// Appends the driver, the thresholds and the regimes of the first `rows` rows to a summary.
+    pub(super) fn describe(&self, summary: Summary, rows: usize) -> Summary {
         let process = &self.process;
         let is_index = process.driver() == Driver::Time && process.slope().is_none();
         let threshold = |c: &f64| if is_index { c.to_string() } else { number(*c) };
         let (path, list) = (self.path(), |items: Vec<String>| items.join(", "));
-        let size = |regime| path.iter().filter(|other| **other == regime).count().to_string();
+        let size =
+            |regime| path[..rows].iter().filter(|other| **other == regime).count().to_string();
         summary
             .field("Driven by", process.driver().describe(process.delay()))
             .field("Thresholds", list(process.thresholds().iter().map(threshold).collect()))
             .field("Rows by regime", list((0..process.regimes().len()).map(size).collect()))
-            .field("Sum of squares", number(self.sum_of_squares()))
+            .field("Sum of squares", number(vector::sum_squares(&self.residuals[..rows])))
+    }
+}
+
+implement!(ThresholdFilter: Forecaster);
+
+impl PartialEq for ThresholdFilter {
+    fn eq(&self, other: &Self) -> bool {
+        (&self.process, self.presample, &self.observed)
+            == (&other.process, other.presample, &other.observed)
     }
 }
 
 impl fmt::Display for ThresholdFilter {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.describe(Summary::new(self.process.title()))
+        self.describe(Summary::new(self.process.title()), self.nobs())
             .field("Observations", self.nobs())
             .field("Log-likelihood", format!("{:.3}", self.log_likelihood))
+            .warnings(&self.warnings)
             .fmt(f)
     }
 }

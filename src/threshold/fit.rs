@@ -6,14 +6,16 @@ use std::ops::{Deref, RangeInclusive};
 use nalgebra::DMatrix;
 
 use super::sample::Sample;
-use super::{ThresholdFilter, ThresholdProcess};
+use super::{ThresholdFilter, ThresholdProcess, ThresholdState};
 use crate::inference::Summary;
-use crate::{Criteria, Estimates, Result, Warning};
+use crate::model::{Residuals, implement};
+use crate::{Criteria, Estimates, Forecast, Result, Warning};
 
 /// The result of [`Tar::fit`](super::Tar::fit) or [`Star::fit`](super::Star::fit).
 ///
 /// It dereferences to the [`ThresholdFilter`] of the data under the estimates, which has the
-/// likelihood, the residuals, the regimes, the forecasts and the process with its thresholds.
+/// likelihood, the residuals, the regimes, the forecasts and the process with its thresholds. Its
+/// `log_likelihood` and `nobs` include appended observations; the criteria and the summary do not.
 #[derive(Debug, Clone, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct ThresholdFit {
@@ -43,12 +45,13 @@ impl ThresholdFit {
         let sharp_thresholds =
             if process.slope().is_none() { process.thresholds().len() } else { 0 };
         let process = process.with_driver(sample.options.driver()).with_delay(delay)?;
-        let filter =
+        let mut filter =
             ThresholdFilter::new(process, sample.y, sample.options.outside(), sample.presample)?;
         let criteria =
             Criteria::new(filter.log_likelihood(), values.len() + sharp_thresholds, filter.nobs());
         let estimates = Estimates::new(names, &values, covariance);
         estimates.explain_missing(&mut warnings);
+        filter.warnings.clone_from(&warnings);
         Ok(Self { filter, estimates, criteria, delays: sample.delays.clone(), warnings })
     }
 
@@ -78,6 +81,32 @@ impl ThresholdFit {
         &self.warnings
     }
 
+    /// The distribution of the series at steps 1 … `horizon`, with the fit's warnings.
+    ///
+    /// # Errors
+    /// As for [`ThresholdFilter::forecast`].
+    pub fn forecast(&self, horizon: usize) -> Result<Forecast> {
+        self.filter.forecast(horizon)
+    }
+
+    /// As [`forecast`](Self::forecast), with the future of the outside driver.
+    ///
+    /// # Errors
+    /// As for [`ThresholdFilter::forecast_with`].
+    pub fn forecast_with(&self, horizon: usize, outside: &[f64]) -> Result<Forecast> {
+        self.filter.forecast_with(horizon, outside)
+    }
+
+    /// See [`ThresholdFilter::standardized_residuals`].
+    pub fn standardized_residuals(&self) -> Vec<f64> {
+        self.filter.standardized_residuals()
+    }
+
+    /// All that is needed to go on from the latest observation. See [`ThresholdState`].
+    pub fn state(&self) -> ThresholdState {
+        self.filter.state()
+    }
+
     /// Takes in further observations without estimating again. On an error nothing changes.
     ///
     /// # Errors
@@ -95,6 +124,19 @@ impl ThresholdFit {
     }
 }
 
+implement!(ThresholdFit: Estimated, Forecaster);
+
+impl Residuals for ThresholdFit {
+    fn standardized_residuals(&self) -> Vec<f64> {
+        self.filter.standardized_residuals()
+    }
+
+    /// Each lag counts once, in however many regimes it has a coefficient.
+    fn fitted_df(&self) -> usize {
+        self.estimates.estimated_lags(self.process().lags())
+    }
+}
+
 impl Deref for ThresholdFit {
     type Target = ThresholdFilter;
 
@@ -106,7 +148,8 @@ impl Deref for ThresholdFit {
 impl fmt::Display for ThresholdFit {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let (first, last) = (self.delays.start(), self.delays.end());
-        self.describe(Summary::new(self.process().title()).estimates(&self.estimates))
+        let summary = Summary::new(self.process().title()).estimates(&self.estimates);
+        self.describe(summary, self.criteria.nobs())
             .optional_field("Delays searched", (first < last).then(|| format!("{first} to {last}")))
             .criteria(self.criteria)
             .warnings(&self.warnings)

@@ -1,7 +1,7 @@
 //! Forecasts by simulation.
 
 use super::{Driver, ThresholdFilter};
-use crate::numeric::{random::Random, scale::Scale};
+use crate::numeric::{check, random::Random, scale::Scale};
 use crate::{Forecast, Paths, Result};
 
 /// The paths that share a random stream. It is even, so that no pair is split.
@@ -21,18 +21,20 @@ pub(super) fn simulate(
         true => &[],
         false => process.check_outside("the future of the outside variable", horizon, future)?,
     };
-    let outside = [&filter.outside, future].concat();
+    let recent = filter.observed.recent(process);
+    let outside = [&recent.outside, future].concat();
     let mut pool = None;
     if paths.resamples() {
         let residuals = filter.standardized_residuals();
+        check::min_len("the series of residuals", residuals.len(), 2)?;
         pool = Some(Scale::varying("the series of residuals", &residuals)?.centre(&residuals));
     }
 
-    let (n, memory) = (filter.y.len(), process.memory());
+    let (n, memory) = (recent.start + recent.values.len(), recent.values.len());
     // A batch holds its draws step after step.
     let batches = paths.run_batches(BATCH, |random: &mut Random, count| {
         let (mut draws, mut shocks) = (vec![0.0; horizon * count], vec![0.0; horizon]);
-        let mut path = filter.y[n - memory..].to_vec();
+        let mut path = recent.values.clone();
         for index in 0..count {
             path.truncate(memory);
             for (step, shock) in shocks.iter_mut().enumerate() {
@@ -55,5 +57,5 @@ pub(super) fn simulate(
             .map(|draws| &draws[step * draws.len() / horizon..][..draws.len() / horizon]);
         parts.collect::<Vec<_>>().concat()
     };
-    Forecast::from_draws((0..horizon).map(at).collect())
+    Ok(Forecast::from_draws((0..horizon).map(at).collect())?.with_warnings(filter.warnings()))
 }

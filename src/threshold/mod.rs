@@ -7,8 +7,8 @@
 //! | estimate | [`Tar`] | [`Star`], with a [`Transition`] |
 //! | filter or simulate with known parameters | [`ThresholdProcess::new`] | [`ThresholdProcess::smooth`] |
 //!
-//! Both estimators return a [`ThresholdFit`], which forecasts by simulation. Where the
-//! regime is hidden, see [`markov`](crate::markov).
+//! Both estimators return a [`ThresholdFit`], which forecasts by simulation. Its
+//! [`ThresholdState`] can be stored and resumed. Where the regime is hidden, see [`markov`](crate::markov).
 //!
 //! ```
 //! use lagwise::threshold::{Hansen, Regime, Tar, ThresholdProcess};
@@ -35,6 +35,7 @@ mod profile;
 mod sample;
 mod split;
 mod star;
+mod state;
 mod tar;
 mod terasvirta;
 mod transition;
@@ -45,6 +46,7 @@ pub use hansen::{Hansen, Resampling};
 pub use options::Driver;
 pub use process::{Regime, ThresholdProcess};
 pub use star::Star;
+pub use state::ThresholdState;
 pub use tar::{Objective, Tar};
 pub use terasvirta::{Terasvirta, TerasvirtaTest};
 pub use transition::Transition;

@@ -9,7 +9,8 @@ use super::options::{Options, option_methods};
 use super::profile::Profile;
 use super::sample::Sample;
 use super::{ThresholdFit, ThresholdProcess, Transition};
-use crate::inference::invert_information;
+use crate::inference::InverseInformation;
+use crate::model::implement;
 use crate::numeric::least_squares::{Qr, column};
 use crate::numeric::optimize::{Bounds, Minimum};
 use crate::numeric::{check, scale::Scale, vector};
@@ -212,8 +213,8 @@ impl Star {
             jacobian.view_mut((first, first), (m, m)).copy_from(&sample.jacobian())
         });
         (jacobian[(2 * m, 2 * m)], jacobian[(last, last)]) = (slope, variance);
-        let covariance = invert_information(&information, &is_free, &mut warnings);
-        let covariance = covariance.map(|covariance| &jacobian * covariance * jacobian.transpose());
+        let inverse = InverseInformation::new(&information, &is_free).mapped(&jacobian);
+        let covariance = Some(inverse.covariance(&names, &mut warnings));
 
         let process = ThresholdProcess::smooth(&[low, high], self.transition, slope, &thresholds)?;
         ThresholdFit::new(
@@ -223,6 +224,8 @@ impl Star {
         )
     }
 }
+
+implement!(Star: Specification<[f64]> => ThresholdFit);
 
 impl Optimum {
     /// Whether a coordinate is inside its range. Two thresholds that meet are at the edge of theirs.

@@ -7,6 +7,7 @@ use super::options::{Options, option_methods};
 use super::sample::Sample;
 use super::split::{Split, Splitter};
 use super::{ThresholdFit, ThresholdProcess};
+use crate::model::implement;
 use crate::numeric::{check, least_squares::Qr, vector};
 use crate::stored::Version;
 use crate::{Error, Result, Warning};
@@ -197,3 +198,5 @@ impl Tar {
             .ok_or_else(|| Error::degenerate(reason))
     }
 }
+
+implement!(Tar: Specification<[f64]> => ThresholdFit);

@@ -1,4 +1,6 @@
-use lagwise::markov::{Form, Gibbs, MarkovChain, MarkovProcess, MarkovSwitching, Prior, Switch};
+use lagwise::markov::{
+    Form, Gibbs, MarkovChain, MarkovProcess, MarkovState, MarkovSwitching, Prior, Switch,
+};
 
 use crate::{loads, refuses};
 
@@ -48,6 +50,27 @@ fn processes() {
         &sample.replace("[1.0,1.0]", "[1.0,-1.0]"),
         "the variance of regime 1",
     );
+}
+
+#[test]
+fn states() {
+    let chain = MarkovChain::new(&[[0.5, 0.5], [0.0, 1.0]]).unwrap();
+    let process = MarkovProcess::new(chain, &[0.0, 2.0]).unwrap();
+    let process = process.with_ar(Form::Intercept, &[[0.5], [0.1]]).unwrap();
+    let sample = r#"{"version":1,
+        "process":{"version":1,"chain":{"version":1,"transition":[[0.5,0.5],[0.0,1.0]]},"form":"intercept",
+            "levels":[0.0,2.0],"variances":[1.0,1.0],"ar":[[0.5],[0.1]],"coefficients":[[],[]],"regressors":null},
+        "recent":[3.0],"offsets":[0.0,2.0],"log_probabilities":["-inf",0.0],"warnings":[]}"#;
+    loads(&process.filter(&[1.0, 3.0]).unwrap().state(), sample);
+    for (good, bad, reason) in [
+        ("[3.0]", "[]", "the number of recent values"),
+        (r#""offsets":[0.0,2.0]"#, r#""offsets":[0.0]"#, "the number of recent offsets"),
+        (r#""-inf","#, "", "the number of log-probabilities"),
+        (r#""-inf""#, "-1.0", "the sum of the probabilities"),
+        (r#""-inf""#, "null", "the probabilities of the regimes"),
+    ] {
+        refuses::<MarkovState>(&sample.replace(good, bad), reason);
+    }
 }
 
 #[test]

@@ -1,6 +1,6 @@
 use lagwise::threshold::{
     Driver, Hansen, Objective, Regime, Resampling, Star, Tar, Terasvirta, ThresholdProcess,
-    Transition,
+    ThresholdState, Transition,
 };
 use lagwise::{Paths, Shocks};
 
@@ -53,4 +53,23 @@ fn processes() {
                 "smooth":{{"transition":"exponential","slope":3.0}},"driver":"outside","delay":0}}"#
         ),
     );
+}
+
+#[test]
+fn states() {
+    let regimes = [Regime::new(1.0, &[0.5], 2.0), Regime::new(0.0, &[], 1.0)];
+    let process = ThresholdProcess::new(&regimes, &[9.0]).unwrap().with_driver(Driver::Time);
+    let sample = r#"{"version":1,
+        "process":{"version":1,"thresholds":[9.0],"smooth":null,"driver":"time","delay":0,
+            "regimes":[{"intercept":1.0,"ar":[0.5],"variance":2.0},{"intercept":0.0,"ar":[],"variance":1.0}]},
+        "recent":[3.0],"outside":[],"start":2,"warnings":[]}"#;
+    loads(&process.filter(&[1.0, 2.0, 3.0]).unwrap().state(), sample);
+    for (good, bad, reason) in [
+        ("[3.0]", "[]", "the number of recent values"),
+        (r#""outside":[]"#, r#""outside":[1.0]"#, "the outside variable"),
+        (r#""time""#, r#""outside""#, "the length of the outside variable"),
+        (r#""start":2"#, r#""start":18446744073709551615"#, "the index of the first"),
+    ] {
+        refuses::<ThresholdState>(&sample.replace(good, bad), reason);
+    }
 }

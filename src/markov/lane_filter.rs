@@ -7,6 +7,7 @@
 use super::design::Design;
 use crate::numeric::elementary::exp_nonpositive;
 use crate::numeric::lanes::{LANES, Lanes};
+use crate::numeric::log_product::LaneLogProduct;
 use crate::numeric::simd::{mul_add, vectorized};
 
 /// Added to every predicted probability, so that nothing is divided by zero or underflows.
@@ -17,7 +18,7 @@ const BLOCK: usize = 32;
 
 /// The inputs, the outputs and the working memory of a pass over the data.
 #[derive(Debug)]
-pub(super) struct Sweep {
+pub(super) struct LaneFilter {
     /// For each tuple, the weights on a row that give its innovation over σ√2.
     pub(super) weights: Vec<Lanes>,
     /// For each tuple, −ln σ.
@@ -40,59 +41,59 @@ pub(super) struct Sweep {
 
 /// The sizes that the loops run over. Passed as constants, they let the compiler unroll.
 #[derive(Clone, Copy)]
-struct Shape {
+struct LoopSizes {
     regimes: usize,
     states: usize,
     width: usize,
 }
 
-impl Shape {
+impl LoopSizes {
     /// The current regime of a tuple, and its first successor.
     #[inline(always)]
     fn link(self, design: &Design, tuple: usize) -> (usize, usize) {
         match self.states == self.regimes {
             true => (tuple, 0),
-            false => (design.tuples.regime(tuple), design.tuples.successors[tuple]),
+            false => (design.histories.regime(tuple), design.histories.successors[tuple]),
         }
     }
 }
 
 /// Runs `$kernel` with the commonest numbers of regimes as constants.
-macro_rules! with_shape {
-    ($design:ident, |$shape:ident| $kernel:expr) => {{
+macro_rules! with_sizes {
+    ($design:ident, |$sizes:ident| $kernel:expr) => {{
         let (regimes, states, width) =
-            ($design.tuples.regimes, $design.tuples.count(), $design.width);
+            ($design.histories.regimes, $design.histories.count(), $design.width);
         match (regimes, states) {
-            (2, 2) => with_shape!($shape = Shape { regimes: 2, states: 2, width }, $kernel),
-            (2, _) => with_shape!($shape = Shape { regimes: 2, states, width }, $kernel),
-            (3, 3) => with_shape!($shape = Shape { regimes: 3, states: 3, width }, $kernel),
-            _ => with_shape!($shape = Shape { regimes, states, width }, $kernel),
+            (2, 2) => with_sizes!($sizes = LoopSizes { regimes: 2, states: 2, width }, $kernel),
+            (2, _) => with_sizes!($sizes = LoopSizes { regimes: 2, states, width }, $kernel),
+            (3, 3) => with_sizes!($sizes = LoopSizes { regimes: 3, states: 3, width }, $kernel),
+            _ => with_sizes!($sizes = LoopSizes { regimes, states, width }, $kernel),
         }
     }};
-    ($shape:ident = $value:expr, $kernel:expr) => {{
-        let $shape = $value;
+    ($sizes:ident = $value:expr, $kernel:expr) => {{
+        let $sizes = $value;
         $kernel
     }};
 }
 
 vectorized! {
     /// Hamilton's filter. Returns the log-likelihood without its term in 2π.
-    pub(super) fn filter(design: &Design, sweep: &mut Sweep) -> Lanes {
-        with_shape!(design, |shape| sweep.forward::<FMA>(design, shape))
+    pub(super) fn filter(design: &Design, lanes: &mut LaneFilter) -> Lanes {
+        with_sizes!(design, |sizes| lanes.forward::<FMA>(design, sizes))
     }
 }
 
 vectorized! {
     /// Kim's smoother, and the expectations of the EM algorithm.
-    pub(super) fn smooth(design: &Design, sweep: &mut Sweep) {
-        with_shape!(design, |shape| sweep.backward(design, shape));
-        sweep.gather::<FMA>(design);
+    pub(super) fn smooth(design: &Design, lanes: &mut LaneFilter) {
+        with_sizes!(design, |sizes| lanes.backward(design, sizes));
+        lanes.gather::<FMA>(design);
     }
 }
 
-impl Sweep {
+impl LaneFilter {
     pub(super) fn new(design: &Design) -> Self {
-        let (k, states, width) = (design.tuples.regimes, design.tuples.count(), design.width);
+        let (k, states, width) = (design.histories.regimes, design.histories.count(), design.width);
         let zeros = |len| vec![Lanes::ZERO; len];
         let triangle: Vec<_> = (0..width).flat_map(|i| (0..=i).map(move |j| (i, j))).collect();
         let tile = |pairs: &[(usize, usize)]| std::array::from_fn(|at| pairs[at % pairs.len()]);
@@ -112,15 +113,15 @@ impl Sweep {
     }
 
     #[inline(always)]
-    fn forward<const FMA: bool>(&mut self, design: &Design, shape: Shape) -> Lanes {
-        let Shape { regimes, states, width } = shape;
+    fn forward<const FMA: bool>(&mut self, design: &Design, sizes: LoopSizes) -> Lanes {
+        let LoopSizes { regimes, states, width } = sizes;
         let (predicted, densities) = (&mut self.predicted[..states], &mut self.scratch[..states]);
         let (log_precisions, transition) =
             (&self.log_precisions[..states], &self.transition[..regimes * regimes]);
         for tuple in 0..states {
             predicted[tuple] = self.initial[tuple] + FLOOR;
         }
-        let (mut shifts, mut product) = (Lanes::ZERO, LogProduct::ONE);
+        let (mut shifts, mut product) = (Lanes::ZERO, LaneLogProduct::ONE);
         for (row, filtered) in
             design.rows.chunks_exact(width).zip(self.probabilities.chunks_exact_mut(states))
         {
@@ -148,7 +149,7 @@ impl Sweep {
             for tuple in 0..states {
                 filtered[tuple] = densities[tuple] * inverse;
             }
-            predict(design, shape, transition, filtered, predicted);
+            predict(design, sizes, transition, filtered, predicted);
             shifts += largest;
             product.multiply(total);
         }
@@ -157,8 +158,8 @@ impl Sweep {
 
     /// Replaces the filtered probabilities by the smoothed ones, and counts the moves.
     #[inline(always)]
-    fn backward(&mut self, design: &Design, shape: Shape) {
-        let Shape { regimes, states, .. } = shape;
+    fn backward(&mut self, design: &Design, sizes: LoopSizes) {
+        let LoopSizes { regimes, states, .. } = sizes;
         let (ratios, transition) =
             (&mut self.predicted[..states], &self.transition[..regimes * regimes]);
         let moves = &mut self.moves[..regimes * regimes];
@@ -166,12 +167,12 @@ impl Sweep {
         let mut periods = self.probabilities.chunks_exact_mut(states).rev();
         let Some(mut later) = periods.next() else { return };
         for now in periods {
-            predict(design, shape, transition, now, ratios);
+            predict(design, sizes, transition, now, ratios);
             for tuple in 0..states {
                 ratios[tuple] = later[tuple] * (Lanes::ONE / ratios[tuple]);
             }
             for tuple in 0..states {
-                let (from, successor) = shape.link(design, tuple);
+                let (from, successor) = sizes.link(design, tuple);
                 let mut total = Lanes::ZERO;
                 for to in 0..regimes {
                     let joint =
@@ -189,7 +190,7 @@ impl Sweep {
     /// the sums of one tile in registers.
     #[inline(always)]
     fn gather<const FMA: bool>(&mut self, design: &Design) {
-        let (states, width) = (design.tuples.count(), design.width);
+        let (states, width) = (design.histories.count(), design.width);
         self.moments.fill([Lanes::ZERO; TILE]);
         let mut products = [[0.0; TILE]; BLOCK];
         let blocks =
@@ -234,44 +235,16 @@ impl Sweep {
 #[inline(always)]
 fn predict(
     design: &Design,
-    shape: Shape,
+    sizes: LoopSizes,
     transition: &[Lanes],
     filtered: &[Lanes],
     predicted: &mut [Lanes],
 ) {
     predicted.fill(Lanes::splat(FLOOR));
-    for tuple in 0..shape.states {
-        let (from, successor) = shape.link(design, tuple);
-        for to in 0..shape.regimes {
-            predicted[successor + to] += filtered[tuple] * transition[from * shape.regimes + to];
+    for tuple in 0..sizes.states {
+        let (from, successor) = sizes.link(design, tuple);
+        for to in 0..sizes.regimes {
+            predicted[successor + to] += filtered[tuple] * transition[from * sizes.regimes + to];
         }
-    }
-}
-
-/// A product of many positive numbers, kept as a mantissa and an exponent so that it needs only
-/// one logarithm.
-struct LogProduct {
-    mantissa: Lanes,
-    exponent: [i64; LANES],
-}
-
-impl LogProduct {
-    const ONE: Self = Self { mantissa: Lanes::ONE, exponent: [0; LANES] };
-
-    #[inline(always)]
-    fn multiply(&mut self, factor: Lanes) {
-        const FRACTION: u64 = (1 << 52) - 1;
-        let product = self.mantissa * factor;
-        for lane in 0..LANES {
-            let bits = product.0[lane].to_bits();
-            self.exponent[lane] =
-                self.exponent[lane].wrapping_add(((bits >> 52) as i64).wrapping_sub(1023));
-            self.mantissa.0[lane] = f64::from_bits(bits & FRACTION | 1f64.to_bits());
-        }
-    }
-
-    fn ln(&self) -> Lanes {
-        Lanes(self.exponent.map(|power| power as f64)) * std::f64::consts::LN_2
-            + self.mantissa.map(f64::ln)
     }
 }

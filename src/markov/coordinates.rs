@@ -19,17 +19,17 @@ use crate::numeric::optimize::{Bounds, Curvature, Minimum, Stopping, newton};
 const SMALLEST_RATIO: f64 = 1e-16;
 
 #[derive(Debug)]
-pub(super) struct Chart<'a> {
+pub(super) struct Coordinates<'a> {
     design: &'a Design,
     /// The unit of each slot. That of a coefficient is the standard deviation of its regime.
     units: Vec<f64>,
     /// The positions in the transition matrix that have a coordinate, after those of the slots.
     pub(super) free: Vec<usize>,
-    /// The coordinates of the point that the chart was made for.
+    /// The point that the coordinates were made for.
     pub(super) centre: Vec<f64>,
 }
 
-impl<'a> Chart<'a> {
+impl<'a> Coordinates<'a> {
     pub(super) fn around(
         design: &'a Design,
         Parameters { values, transition }: &Parameters,
@@ -212,18 +212,18 @@ mod tests {
         for model in models(&x) {
             let design = Design::new(&model, &y).unwrap();
             let mut evaluator = Evaluator::new(&design);
-            let chart = Chart::around(&design, &starts(&design, 4)[3]);
-            let mut at = |x: &[f64]| chart.evaluate(&mut evaluator, &[x.to_vec()]).remove(0);
-            let numerical = derivative::gradient(&mut |x| at(x).0, &chart.centre);
+            let coordinates = Coordinates::around(&design, &starts(&design, 4)[3]);
+            let mut at = |x: &[f64]| coordinates.evaluate(&mut evaluator, &[x.to_vec()]).remove(0);
+            let numerical = derivative::gradient(&mut |x| at(x).0, &coordinates.centre);
             assert_relative_eq!(
-                &at(&chart.centre).1[..],
+                &at(&coordinates.centre).1[..],
                 &numerical[..],
                 epsilon = 1e-6,
                 max_relative = 1e-6
             );
             assert_relative_eq!(
-                &portable(|| at(&chart.centre).1)[..],
-                &at(&chart.centre).1[..],
+                &portable(|| at(&coordinates.centre).1)[..],
+                &at(&coordinates.centre).1[..],
                 epsilon = 1e-10
             );
         }

@@ -7,29 +7,35 @@ use crate::numeric::check;
 pub(super) const MAX_REGIMES: usize = 10;
 /// The most lags of a switching model.
 pub(super) const MAX_LAGS: usize = 50;
-const MAX_TUPLES: usize = 4096;
+const MAX_HISTORIES: usize = 4096;
 
 /// The tuples (sₜ, …, sₜ₋ₔ) of k regimes, where d is the depth.
 ///
 /// A tuple's number has sₜ as its lowest digit in base k. At depth 0 a tuple is a regime.
 #[derive(Debug, Clone)]
-pub(super) struct Tuples {
+pub(super) struct Histories {
     pub(super) regimes: usize,
     pub(super) depth: usize,
     /// The digits of each tuple in turn.
-    histories: Vec<usize>,
+    digits: Vec<usize>,
     /// The tuple that follows each if the next regime is 0. Regime j leads to that plus j.
     pub(super) successors: Vec<usize>,
 }
 
-impl Tuples {
-    pub(super) fn new(regimes: usize, depth: usize) -> Result<Self> {
+impl Histories {
+    /// Refuses more histories than the filter takes.
+    pub(super) fn check(regimes: usize, depth: usize) -> Result<()> {
         let count = (0..=depth).fold(1usize, |count, _| count.saturating_mul(regimes));
-        check::at_most("the number of regime histories, regimes^(lags + 1),", count, MAX_TUPLES)?;
+        check::at_most("the number of regime histories, regimes^(lags + 1),", count, MAX_HISTORIES)
+    }
+
+    /// The sizes have passed [`check`](Self::check).
+    pub(super) fn new(regimes: usize, depth: usize) -> Self {
+        let count = regimes.pow(depth as u32 + 1);
         let digits = |tuple| (0..=depth).map(move |lag| tuple / regimes.pow(lag as u32) % regimes);
-        let histories = (0..count).flat_map(digits).collect();
+        let digits = (0..count).flat_map(digits).collect();
         let successors = (0..count).map(|tuple| tuple * regimes % count).collect();
-        Ok(Self { regimes, depth, histories, successors })
+        Self { regimes, depth, digits, successors }
     }
 
     pub(super) fn count(&self) -> usize {
@@ -39,13 +45,13 @@ impl Tuples {
     /// The regimes of `tuple`, newest first.
     #[inline(always)]
     pub(super) fn history(&self, tuple: usize) -> &[usize] {
-        &self.histories[tuple * (self.depth + 1)..][..=self.depth]
+        &self.digits[tuple * (self.depth + 1)..][..=self.depth]
     }
 
     /// The newest regime of `tuple`.
     #[inline(always)]
     pub(super) fn regime(&self, tuple: usize) -> usize {
-        self.histories[tuple * (self.depth + 1)]
+        self.digits[tuple * (self.depth + 1)]
     }
 
     /// The moves inside `tuple`, as positions in a transition matrix that is stored by rows.
