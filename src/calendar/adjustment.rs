@@ -7,6 +7,7 @@ use super::{
     DecompositionProcess, Dynamics, Effect, Frequency, Period,
 };
 use crate::inference::summary::{number, p_value};
+use crate::model::implement;
 use crate::numeric::{check, vector};
 use crate::stored::Version;
 use crate::{Error, Result, TestResult, Warning};
@@ -151,6 +152,8 @@ impl CalendarAdjustment {
         })
     }
 }
+
+implement!(CalendarAdjustment: Specification<[f64]> => CalendarAdjustmentFit);
 
 /// Subtracts the fitted effects that do not tell the days of the week apart.
 fn remove_holidays(y: &mut [f64], start: Period, process: &DecompositionProcess) -> Result<()> {

@@ -52,7 +52,7 @@ pub use arima::{CalendarArima, CalendarArimaFit};
 pub use days::Days;
 pub use decomposition::{
     Candidate, Component, Components, Decomposition, DecompositionFilter, DecompositionFit,
-    DecompositionProcess, Dynamics,
+    DecompositionProcess, DecompositionState, Dynamics,
 };
 pub use effect::{Effect, regressors};
 pub use holiday::Holiday;

@@ -1,4 +1,5 @@
 use super::{Effect, Period, regressors};
+use crate::model::implement;
 use crate::numeric::{check, scale::Scale};
 use crate::regression::{Covariance, Ols, OlsFit};
 use crate::spectrum::LongRunVariance;
@@ -73,3 +74,5 @@ impl CalendarOls {
         Ols::new().trend(Trend::None).regressors(x).covariance(self.covariance).fit(y)
     }
 }
+
+implement!(CalendarOls: Specification<[f64]> => OlsFit);

@@ -4,6 +4,7 @@ use nalgebra::{DMatrix, DVector};
 
 use super::{CalendarOls, Days, DecompositionProcess, Effect, Period, regressors};
 use crate::inference::summary::{Summary, number};
+use crate::model::implement;
 use crate::numeric::{check, eigen::SymmetricEigen};
 use crate::regression::{Covariance, Ols};
 use crate::spectrum::LongRunVariance;
@@ -142,6 +143,8 @@ impl PaganTwoStep {
         })
     }
 }
+
+implement!(PaganTwoStep: Specification<[f64]> => PaganFit);
 
 /// The second step.
 pub(super) struct Moments {

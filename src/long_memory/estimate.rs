@@ -1,7 +1,7 @@
 use std::fmt;
 
 use crate::inference::{Summary, summary::number};
-use crate::{Choice, Estimate, Interval, Result, Warning};
+use crate::{Choice, Estimate, Estimates, Interval, Result, Warning};
 
 /// The estimator behind a [`MemoryEstimate`].
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -138,6 +138,12 @@ impl MemoryEstimate {
     /// The estimate of d with its ratio and the p-value of d = 0.
     pub fn estimate(&self) -> &Estimate {
         &self.estimate
+    }
+
+    /// The same as a table of one row, `d`, in the form in which every fit gives its estimates.
+    pub fn estimates(&self) -> Estimates {
+        let variance = self.std_error().map(|s| nalgebra::DMatrix::from_element(1, 1, s * s));
+        Estimates::new(vec![self.estimate.name().into()], &[self.d()], variance)
     }
 
     /// The estimator.

@@ -43,7 +43,9 @@ mod semiparametric;
 mod short_memory;
 mod wavelet;
 
-pub use arfima::{Arfima, ArfimaEstimator, ArfimaFilter, ArfimaFit, ArfimaMean, ArfimaProcess};
+pub use arfima::{
+    Arfima, ArfimaEstimator, ArfimaFilter, ArfimaFit, ArfimaMean, ArfimaProcess, ArfimaState,
+};
 pub use change::{
     ChangeCovariance, ChangeMethod, ChangeStatistic, EqualMemory, MemoryChange, MemoryChangeTest,
     Samples,

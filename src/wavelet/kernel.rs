@@ -7,7 +7,7 @@ use crate::numeric::simd::{mul_add, vectorized};
 
 /// Outputs computed together: enough to hide the latency of an addition, and few enough for the
 /// sixteen registers of AVX2.
-const LANES: usize = 16;
+const BLOCK_LEN: usize = 16;
 
 /// One coefficient of each filter, and where in the input the two apply.
 #[derive(Debug, Clone, Copy)]
@@ -20,7 +20,7 @@ pub(super) struct Tap {
 vectorized! {
     /// `wavelet[t] = Σ tap.wavelet · input[t + tap.offset]`, and the same for `scaling`.
     pub(super) fn split(input: &[f64], taps: &[Tap], wavelet: &mut [f64], scaling: &mut [f64]) {
-        let done = split_blocks::<FMA, LANES>(input, taps, wavelet, scaling);
+        let done = split_blocks::<FMA, BLOCK_LEN>(input, taps, wavelet, scaling);
         split_blocks::<FMA, 1>(&input[done..], taps, &mut wavelet[done..], &mut scaling[done..]);
     }
 }
@@ -28,7 +28,7 @@ vectorized! {
 vectorized! {
     /// `output[t] = Σ tap.wavelet · wavelet[t + tap.offset] + tap.scaling · scaling[t + tap.offset]`.
     pub(super) fn merge(wavelet: &[f64], scaling: &[f64], taps: &[Tap], output: &mut [f64]) {
-        let done = merge_blocks::<FMA, LANES>(wavelet, scaling, taps, output);
+        let done = merge_blocks::<FMA, BLOCK_LEN>(wavelet, scaling, taps, output);
         merge_blocks::<FMA, 1>(&wavelet[done..], &scaling[done..], taps, &mut output[done..]);
     }
 }

@@ -7,6 +7,7 @@ use super::transform::MAX_LEVELS;
 use super::{Decomposition, Filter, Transform, step};
 use crate::inference::distribution::normal_sf;
 use crate::inference::summary::{Summary, number};
+use crate::model::implement;
 use crate::numeric::{check, scale::Scale, vector};
 use crate::stored::Version;
 use crate::{Error, Result, Warning};
@@ -181,6 +182,8 @@ impl WaveletOutliers {
         Ok(outliers)
     }
 }
+
+implement!(WaveletOutliers: Specification<[f64]> => WaveletOutliersFit);
 
 /// One outlying wavelet coefficient.
 #[derive(Debug, Clone, Copy, PartialEq)]

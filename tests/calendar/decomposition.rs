@@ -298,3 +298,42 @@ fn the_longest_gaps_allowed_keep_their_standard_errors() -> Result<()> {
     }
     Ok(())
 }
+
+#[test]
+fn a_resumed_fit_forecasts_and_smooths_as_the_original() -> Result<()> {
+    let mut y =
+        moving(dmatrix![0.5, 0.0; 0.0, 1.0], dmatrix![0.5, 0.0; 0.0, 0.05])?.simulate(150, 5)?;
+    [139, 140, 145].into_iter().for_each(|t| y[t] = f64::NAN);
+    let x = DMatrix::from_vec(156, 1, noise(156, 6));
+    let rows = |first, count| x.rows(first, count).into_owned();
+    let model = Decomposition::dated(start()).dynamics(Dynamics::contrast_walk());
+    let mut fit = model.regressors(rows(0, 140)).fit(&y[..140])?;
+    let (summary, mut resumed) = (fit.to_string(), fit.state().resume());
+    assert_eq!((resumed.nobs(), resumed.log_likelihood()), (0, 0.0));
+    assert!(resumed.components().trend().is_some_and(|trend| trend.values().is_empty()));
+
+    fit.append_with(&y[140..], rows(140, 10))?;
+    (140..150).try_for_each(|t| resumed.append_with(&y[t..=t], rows(t, 1)))?;
+    let forecast = resumed.forecast_with(6, rows(150, 6))?;
+    assert_eq!(forecast, fit.forecast_with(6, rows(150, 6))?);
+    assert_eq!((forecast.warnings(), fit.to_string()), (fit.warnings(), summary));
+    let (own, whole) = (resumed.components(), fit.components());
+    for (own, whole) in [(own.trend(), whole.trend()), (own.calendar(), whole.calendar())] {
+        let (own, whole) = (own.unwrap(), whole.unwrap());
+        assert_relative_eq!(own.values(), &whole.values()[140..], epsilon = 1e-9);
+        assert_relative_eq!(own.std_errors(), &whole.std_errors()[140..], epsilon = 1e-9);
+    }
+    Ok(())
+}
+
+#[test]
+fn a_gap_counts_across_appends_and_states() -> Result<()> {
+    let mut filter = DecompositionProcess::new(1.0)?.with_trend(3, 0.1)?.filter(&noise(20, 1))?;
+    filter.append(&[f64::NAN; 20])?;
+    let mut resumed = filter.state().resume();
+    resumed.append(&[f64::NAN; 4])?;
+    resumed.clone().append(&[1.0])?;
+    let message = resumed.append(&[f64::NAN, 1.0]).unwrap_err().to_string();
+    assert!(message.contains("after index 19") && message.contains("25 periods"), "{message}");
+    Ok(())
+}

@@ -7,3 +7,4 @@ mod estimators;
 mod fits;
 mod hypotheses;
 mod processes;
+mod service;

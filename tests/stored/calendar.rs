@@ -1,6 +1,7 @@
 use lagwise::calendar::{
     CalendarAdjustment, CalendarArima, CalendarOls, CalendarPeaks, Days, Decomposition,
-    DecompositionProcess, Dynamics, Effect, Holiday, PaganTwoStep, Period, Transform,
+    DecompositionProcess, DecompositionState, Dynamics, Effect, Holiday, PaganTwoStep, Period,
+    Transform,
 };
 use lagwise::nalgebra::dmatrix;
 use lagwise::regression::Covariance;
@@ -75,5 +76,28 @@ fn process() -> Result<()> {
 
     let fitted = Decomposition::new(4).fit(&process.simulate(60, 1)?)?.process().clone();
     loads(&fitted, &serde_json::to_string(&fitted).unwrap());
+    Ok(())
+}
+
+#[test]
+fn state() -> Result<()> {
+    let sample = r#"{"version":1,"process":{"version":1,"variance":1.0,"trend_order":1,
+        "trend_variance":2.0,"period":1,"seasonal_variance":0.0,"cycle_ar":[],"cycle_variance":0.0,
+        "start":null,"effects":[],"coefficients":[],"moving_effects":[],"transition":[],
+        "innovation_covariance":[]},"regressor_names":[],"coefficients":[],
+        "coefficient_covariance":[],"mean":[[5.0]],"covariance":[[5.0]],"periods":2,"gap":1,
+        "warnings":[]}"#;
+    let level = DecompositionProcess::new(1.0)?.with_trend(1, 2.0)?;
+    loads(&level.filter(&[5.0, f64::NAN])?.state(), sample);
+    refuses::<DecompositionState>(&sample.replacen("[[5.0]]", "[[5.0,1.0]]", 1), "the mean");
+    refuses::<DecompositionState>(&sample.replace(r#""gap":1"#, r#""gap":3"#), "gap");
+
+    let y = level.with_seasonal(12, 0.1)?.simulate(90, 1)?;
+    let model = Decomposition::dated(Period::month(1990, 1)?).cycle(2);
+    let fit = model.dynamics(Dynamics::full([Days::SATURDAY, Days::SUNDAY])).fit(&y)?;
+    let saved = serde_json::to_string(&fit.state()).unwrap();
+    let loaded: DecompositionState = serde_json::from_str(&saved).unwrap();
+    assert_eq!(loaded.resume().forecast(14)?, fit.forecast(14)?);
+    assert_eq!(loaded, fit.state());
     Ok(())
 }

@@ -1,6 +1,6 @@
 use lagwise::Trend;
 use lagwise::long_memory::{
-    Arfima, ArfimaEstimator, ArfimaMean, ArfimaProcess, BreitungHassler, ChangeMethod,
+    Arfima, ArfimaEstimator, ArfimaMean, ArfimaProcess, ArfimaState, BreitungHassler, ChangeMethod,
     ChangeStatistic, EqualMemory, ExactLocalWhittle, FbmProcess, FgnProcess, Gph, InitialLevel,
     LobatoRobinson, LocalWhittle, MemoryChange, RescaledRange, RescaledVariance, Samples,
     ShortMemoryTests, Tanaka, TwoStepLocalWhittle, Whittle, WhittleModel,
@@ -70,4 +70,26 @@ fn processes() {
     loads(&FgnProcess::new(0.7).unwrap(), r#"{"version":1,"hurst":0.7,"mean":0.0,"variance":1.0}"#);
     loads(&FbmProcess::new(0.7).unwrap(), r#"{"version":1,"hurst":0.7,"variance":1.0}"#);
     refuses::<FbmProcess>(r#"{"version":1,"hurst":1.0,"variance":1.0}"#, "Hurst");
+}
+
+#[test]
+fn state() {
+    let sample = r#"{"version":1,
+        "process":{"version":1,"d":0.0,"ar":[],"ma":[1.0],"mean":0.0,"variance":1.0},
+        "regressor_names":[],"coefficients":[],"predictor":{"decays":[],
+        "forward":{"head":[1.5,1.0,0.0,0.0,0.0],"amplitudes":[]},
+        "backward":{"head":[-0.5,0.0,0.0,0.0,0.0],"amplitudes":[]},
+        "expected":{"head":[2.0,0.0,0.0,0.0,0.0],"amplitudes":[]}},"warnings":[]}"#;
+    let average = ArfimaProcess::new(0.0).unwrap().with_ma(&[1.0]).unwrap();
+    loads(&average.filter(&[4.0]).unwrap().state(), sample);
+    refuses::<ArfimaState>(&sample.replace("[2.0,", "["), "head");
+    refuses::<ArfimaState>(&sample.replace("1.5", "-1.5"), "variance");
+    refuses::<ArfimaState>(&sample.replace(r#""decays":[]"#, r#""decays":[0.5]"#), "decays");
+
+    let y = ArfimaProcess::new(0.3).unwrap().simulate(300, 1).unwrap();
+    let fit = Arfima::new(1, 1).fit(&y).unwrap();
+    let saved = serde_json::to_string(&fit.state()).unwrap();
+    let loaded: ArfimaState = serde_json::from_str(&saved).unwrap();
+    assert_eq!(loaded.resume().forecast(20).unwrap(), fit.forecast(20).unwrap());
+    assert_eq!(loaded, fit.state());
 }

@@ -16,11 +16,9 @@ pub struct Component {
 }
 
 impl Component {
-    pub(super) fn new(name: &str, values: Vec<f64>, variances: &[f64]) -> Result<Self> {
-        check::computed("a smoothed component", &values)?;
-        check::computed("the variance of a smoothed component", variances)?;
-        let std_errors = variances.iter().map(|variance| variance.max(0.0).sqrt()).collect();
-        Ok(Self { name: name.into(), values, std_errors })
+    pub(super) fn new(name: &str, values: Vec<f64>, variances: &[f64]) -> Self {
+        let std_error = |&variance: &f64| if variance < 0.0 { 0.0 } else { variance.sqrt() };
+        Self { name: name.into(), values, std_errors: variances.iter().map(std_error).collect() }
     }
 
     /// What the path is, such as `trend` or `Sun`.
@@ -65,6 +63,15 @@ pub struct Components {
 }
 
 impl Components {
+    /// Refuses parts that have overflowed.
+    pub(super) fn check(&self) -> Result<()> {
+        let parts = [&self.trend, &self.cycle, &self.seasonal, &self.calendar, &self.regression];
+        parts.into_iter().flatten().chain(&self.moving).chain(&self.weekdays).try_for_each(|part| {
+            check::computed("a smoothed component", &part.values)?;
+            check::computed("the variance of a smoothed component", &part.std_errors)
+        })
+    }
+
     /// The trend.
     pub fn trend(&self) -> Option<&Component> {
         self.trend.as_ref()

@@ -1,148 +1,130 @@
-use nalgebra::{DMatrix, DVector};
+use std::sync::OnceLock;
 
+use super::components::Components;
+use super::gaps::{check_appended, check_observed};
 use super::likelihood::undetermined_start;
-use super::specification::check_observed;
-use super::{Component, Components, DecompositionProcess};
-use crate::calendar::days::NAMES;
+use super::process::DecompositionProcess;
+use super::regression::{Regression, Stretch};
+use super::smoothing;
+use super::state::DecompositionState;
 use crate::calendar::effect::Design;
-use crate::numeric::kalman::{Data, Filter, Path, Smoothed, Target};
+use crate::model::implement;
+use crate::numeric::kalman::{Filter, Moments, Path, StateSpace, Step, StepKind};
 use crate::numeric::{check, vector};
-use crate::{Error, Forecast, Result, Variables};
-
-/// What a fit adds to its process: the user's regressors, and the error of the coefficients.
-#[derive(Debug, Clone, PartialEq)]
-pub(super) struct Regression {
-    pub(super) columns: Variables,
-    pub(super) coefficients: Vec<f64>,
-    /// Of the calendar's coefficients followed by these. It is empty if they are known.
-    pub(super) covariance: DMatrix<f64>,
-}
-
-impl Regression {
-    pub(super) fn none(periods: usize) -> Self {
-        let columns = Design::empty(periods).columns;
-        Self { columns, coefficients: Vec::new(), covariance: DMatrix::zeros(0, 0) }
-    }
-
-    /// The calendar's columns, then the user's.
-    pub(super) fn join(calendar: &Variables, own: &Variables) -> Result<Variables> {
-        let values = [calendar.matrix().as_slice(), own.matrix().as_slice()].concat();
-        let names = [calendar.names(), own.names()].concat();
-        Variables::new(DMatrix::from_vec(own.nobs(), names.len(), values), names)
-    }
-
-    /// The variance of (`direct` − `indirect`)′β in each period.
-    ///
-    /// A quantity has the regressors `direct` in it. Its estimate from the series less the
-    /// regression also takes up an error in β, by `indirect`: that estimate made from each
-    /// regressor in place of the series.
-    fn variances(&self, direct: &DMatrix<f64>, indirect: &[f64]) -> Vec<f64> {
-        let n = direct.nrows();
-        let mut variances = vec![0.0; n];
-        if !self.covariance.is_empty() {
-            let exposure = direct - DMatrix::from_column_slice(n, direct.ncols(), indirect);
-            let products = (&exposure * &self.covariance).component_mul(&exposure);
-            products.as_slice().chunks_exact(n).for_each(|c| vector::axpy(1.0, c, &mut variances));
-        }
-        variances
-    }
-
-    /// Checks the user's regressors for `periods` further periods.
-    fn check_next(&self, what: &str, next: &Variables, periods: usize) -> Result<()> {
-        next.check_continues(what, self.columns.names())?;
-        check::same_len(&format!("the number of rows of {what}"), periods, next.nobs())
-    }
-}
+use crate::{Error, Forecast, Result, Variables, Warning};
 
 /// A series run through a [`DecompositionProcess`].
 #[derive(Debug, Clone, PartialEq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct DecompositionFilter {
     process: DecompositionProcess,
+    regression: Regression,
+    warnings: Vec<Warning>,
+    /// The periods before the series, and the state after them, if the filter was resumed.
+    first: usize,
+    origin: Option<Moments>,
     series: Vec<f64>,
-    log_likelihood: f64,
-    components: Components,
+    /// The columns of the user's regressors.
+    own: Vec<Vec<f64>>,
+    /// The periods since the last that was observed.
+    gap: usize,
     residuals: Vec<f64>,
     residual_variances: Vec<f64>,
     fitted: Vec<f64>,
-    #[cfg_attr(feature = "serde", serde(skip))]
-    regression: Regression,
-    #[cfg_attr(feature = "serde", serde(skip))]
-    state: Filter,
+    kalman: Filter,
+    smoothed: Cache,
+}
+
+/// The parts, once they have been asked for. They are no part of a filter's identity.
+#[derive(Debug, Clone, Default)]
+struct Cache {
+    parts: OnceLock<Components>,
+}
+
+impl PartialEq for Cache {
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
+}
+
+/// The outcome of a pass over the whole series.
+struct Pass {
+    parts: Components,
+    kalman: Filter,
+    /// Each period's prediction error and its variance, or NaN.
+    steps: Vec<(f64, f64)>,
+}
+
+const NO_STEP: (f64, f64) = (f64::NAN, f64::NAN);
+
+impl DecompositionProcess {
+    /// Runs a series through the model, for its likelihood, components and forecasts. NaN in `y`
+    /// is missing.
+    ///
+    /// # Errors
+    /// If a value is infinite, the observed values do not determine the start of the trend and the
+    /// seasonal, a gap is too long for a [`Decomposition`](super::Decomposition), or the variances
+    /// are so near zero that the series has no density.
+    pub fn filter(&self, y: &[f64]) -> Result<DecompositionFilter> {
+        DecompositionFilter::new(self.clone(), Regression::none(), Vec::new(), y, Vec::new())
+    }
+}
+
+impl DecompositionState {
+    /// The filter that goes on from here. Its forecasts are the original's, to the bit. Its series,
+    /// residuals, `nobs`, log-likelihood and components cover only what is appended to it, and
+    /// those components are still the ones given the whole past.
+    pub fn resume(&self) -> DecompositionFilter {
+        let Self { process, regression, moments, periods, gap, warnings } = self.clone();
+        let kalman = Filter::resume(&process.system.state_space(true).0, &moments);
+        let empty = DecompositionFilter::empty(process, regression, warnings, kalman);
+        DecompositionFilter { first: periods, origin: Some(moments), gap, ..empty }
+    }
 }
 
 impl DecompositionFilter {
+    fn empty(
+        process: DecompositionProcess,
+        regression: Regression,
+        warnings: Vec<Warning>,
+        kalman: Filter,
+    ) -> Self {
+        Self {
+            own: vec![Vec::new(); regression.names.len()],
+            process,
+            regression,
+            warnings,
+            first: 0,
+            origin: None,
+            series: Vec::new(),
+            gap: 0,
+            residuals: Vec::new(),
+            residual_variances: Vec::new(),
+            fitted: Vec::new(),
+            kalman,
+            smoothed: Cache::default(),
+        }
+    }
+
     pub(super) fn new(
         process: DecompositionProcess,
-        series: Vec<f64>,
         regression: Regression,
+        warnings: Vec<Warning>,
+        y: &[f64],
+        own: Vec<Vec<f64>>,
     ) -> Result<Self> {
-        let (n, orders) = (series.len(), process.system.orders);
-        check::finite_or_missing("the series", &series)?;
-        check_observed(&series, orders, orders.diffuse().max(1))?;
-        let g = process.system.moving.len();
-        let width = orders.moving() + g + regression.covariance.nrows() + 4;
-        check::elements("the size of the decomposition", &[n, g + 5, width])?;
-        let fixed = process.design(&process.effects, 0, n)?;
-        let moving = process.design(&process.moving, 0, n)?;
-        let x = Regression::join(&fixed.columns, &regression.columns)?;
-        let coefficients =
-            DVector::from_vec([&process.coefficients[..], &regression.coefficients].concat());
-        let explained = x.matrix() * &coefficients;
-        let net: Vec<f64> = series.iter().zip(&explained).map(|(y, part)| y - part).collect();
-
-        let model = process.system.state_space(true).0;
-        let data = Data {
-            series: &net,
-            regressors: if regression.covariance.is_empty() { &[] } else { x.matrix().as_slice() },
-            loadings: moving.columns.matrix().as_slice(),
-        };
-        let paths = paths(&process, &fixed, &moving, &x);
-        let targets: Vec<Target> = paths.iter().map(|path| path.target.clone()).collect();
-        let path = Path::record(&model, data, &targets).map_err(|breakdown| {
-            Error::degenerate(format!("the model gives period {} no variance", breakdown.index))
-        })?;
-        if path.filter().is_diffuse() {
-            return Err(undetermined_start());
-        }
-
-        let mut components = Components {
-            trend: None,
-            cycle: None,
-            seasonal: None,
-            calendar: None,
-            regression: None,
-            irregular: series.clone(),
-            moving: Vec::new(),
-            weekdays: Vec::new(),
-        };
-        for (wanted, Smoothed { means, mut variances }) in paths.iter().zip(path.smooth()) {
-            let direct = DMatrix::from_fn(n, x.width(), |t, j| (wanted.direct)(t, j));
-            let mut values = means[..n].to_vec();
-            vector::axpy(1.0, (&direct * &coefficients).as_slice(), &mut values);
-            vector::axpy(1.0, &regression.variances(&direct, &means[n..]), &mut variances);
-            wanted.role.file(Component::new(wanted.name, values, &variances)?, &mut components);
-        }
-        let innovation = |t| path.innovations(t).map_or((f64::NAN, f64::NAN), |(v, f)| (v[0], f));
-        let (residuals, residual_variances): (Vec<f64>, Vec<f64>) =
-            (orders.diffuse()..n).map(innovation).unzip();
-        let fitted =
-            series[orders.diffuse()..].iter().zip(&residuals).map(|(y, v)| y - v).collect();
-        let state = path.filter().clone();
-        let log_likelihood = state.log_likelihood();
-        check::computed("the log-likelihood", &[log_likelihood])?;
-        drop(paths);
-        Ok(Self {
-            process,
-            series,
-            log_likelihood,
-            components,
-            residuals,
-            residual_variances,
-            fitted,
-            regression,
-            state,
-        })
+        let orders = process.system.orders;
+        check::finite_or_missing("the series", y)?;
+        check_observed(y, orders, orders.diffuse().max(1))?;
+        let unused = Filter::new(&StateSpace::default(), 1);
+        let mut filter = Self { own, ..Self::empty(process, regression, warnings, unused) };
+        filter.check_size(y.len())?;
+        filter.series = y.to_vec();
+        filter.gap = y.iter().rev().take_while(|y| y.is_nan()).count();
+        let Pass { parts, kalman, steps } = filter.smooth()?;
+        parts.check()?;
+        filter.record(&y[orders.diffuse()..], &steps[orders.diffuse()..], kalman)?;
+        filter.smoothed.parts = parts.into();
+        Ok(filter)
     }
 
     /// The model.
@@ -156,19 +138,21 @@ impl DecompositionFilter {
     }
 
     /// The exact Gaussian log-density of the observations, given the d + s − 1 that are spent on
-    /// the start of the trend and the seasonal.
+    /// the start of the trend and the seasonal. It covers any appended data too.
     pub fn log_likelihood(&self) -> f64 {
-        self.log_likelihood
+        self.kalman.log_likelihood()
     }
 
-    /// The number of observations in the likelihood.
+    /// The number of observations in the likelihood, with any that were appended.
     pub fn nobs(&self) -> usize {
-        self.state.nobs()
+        self.kalman.nobs()
     }
 
-    /// The smoothed parts.
+    /// The smoothed parts. The first call after an `append` smooths the whole series again.
     pub fn components(&self) -> &Components {
-        &self.components
+        self.smoothed.parts.get_or_init(|| {
+            self.smooth().expect("each period has passed through the same filter before").parts
+        })
     }
 
     /// The one-step prediction errors of the periods after the first d + s − 1. One is NaN where
@@ -188,133 +172,170 @@ impl DecompositionFilter {
         &self.fitted
     }
 
+    /// The warnings of the fit that this filter comes from. Its forecasts repeat them.
+    pub fn warnings(&self) -> &[Warning] {
+        &self.warnings
+    }
+
+    /// All that is needed to go on from here, in a size that does not grow with the history.
+    pub fn state(&self) -> DecompositionState {
+        DecompositionState {
+            process: self.process.clone(),
+            regression: self.regression.clone(),
+            moments: self.kalman.moments(),
+            periods: self.periods(),
+            gap: self.gap,
+            warnings: self.warnings.clone(),
+        }
+    }
+
     /// Forecasts the series, with the calendar of the periods ahead.
     ///
     /// # Errors
-    /// If `horizon` is not from 1 to 100,000, or the calendar cannot be built that far.
+    /// If the model has regressors of your own, `horizon` is not from 1 to 100,000, or the
+    /// calendar cannot be built that far.
     pub fn forecast(&self, horizon: usize) -> Result<Forecast> {
         check::horizon(horizon)?;
-        self.forecast_with(horizon, &Design::empty(horizon).columns)
+        self.forecast_with(horizon, Design::empty(horizon).columns)
     }
 
-    pub(super) fn forecast_with(&self, horizon: usize, own: &Variables) -> Result<Forecast> {
-        check::horizon(horizon)?;
-        self.regression.check_next("the future regressors", own, horizon)?;
-        let (process, n) = (&self.process, self.series.len());
-        let fixed = process.design(&process.effects, n, horizon)?.columns;
-        let moving = process.design(&process.moving, n, horizon)?.columns;
-        let named = Variables::new(own.matrix().clone(), self.regression.columns.names())?;
-        let x = Regression::join(&fixed, &named)?;
-        let mut prediction = self
-            .state
-            .forecast(horizon, moving.matrix().as_slice())
-            .ok_or_else(undetermined_start)?;
-        let mut mean = prediction.means.remove(0);
-        let coefficients = process.coefficients.iter().chain(&self.regression.coefficients);
-        x.columns().zip(coefficients).for_each(|(x, &beta)| vector::axpy(beta, x, &mut mean));
-        let estimation = self.regression.variances(x.matrix(), &prediction.means.concat());
-        let variances = prediction.variances.iter().zip(estimation);
-        Forecast::normal(mean, variances.map(|(own, more)| (own + more.max(0.0)).sqrt()).collect())
-    }
-
-    /// Takes in the next observations, and smooths the whole series again. After an error nothing
-    /// has changed.
+    /// As [`forecast`](Self::forecast), given the future values of your own regressors.
     ///
     /// # Errors
-    /// If a value is infinite, or the calendar cannot be built that far.
-    pub fn append(&mut self, new: &[f64]) -> Result<()> {
-        self.append_with(new, &Design::empty(new.len()).columns)
+    /// As `forecast`, and if the regressors are not finite, not the model's, or not `horizon` long.
+    pub fn forecast_with(
+        &self,
+        horizon: usize,
+        regressors: impl Into<Variables>,
+    ) -> Result<Forecast> {
+        check::horizon(horizon)?;
+        let missing = vec![f64::NAN; horizon];
+        let ahead = self.next("the future regressors", &missing, &regressors.into())?;
+        let mut prediction =
+            self.kalman.forecast(horizon, ahead.data().loadings).ok_or_else(undetermined_start)?;
+        let mut mean = prediction.means.remove(0);
+        vector::axpy(1.0, (&ahead.regressors * &ahead.coefficients).as_slice(), &mut mean);
+        let estimation = self.regression.variances(&ahead.regressors, &prediction.means.concat());
+        let variances = prediction.variances.iter().zip(estimation);
+        let std_errors = variances.map(|(own, more)| (own + more.max(0.0)).sqrt()).collect();
+        Ok(Forecast::normal(mean, std_errors)?.with_warnings(&self.warnings))
     }
 
-    pub(super) fn append_with(&mut self, new: &[f64], own: &Variables) -> Result<()> {
+    /// Takes in the next observations, each in a time that does not depend on the history. NaN is
+    /// missing. After an error nothing has changed.
+    ///
+    /// # Errors
+    /// If the model has regressors of your own, a value is infinite, a gap is too long, or the
+    /// calendar cannot be built that far.
+    pub fn append(&mut self, new: &[f64]) -> Result<()> {
+        self.append_with(new, Design::empty(new.len()).columns)
+    }
+
+    /// As [`append`](Self::append), given the new values of your own regressors.
+    ///
+    /// # Errors
+    /// As `append`, and if the regressors are not finite, not the model's, or of another length.
+    pub fn append_with(&mut self, new: &[f64], regressors: impl Into<Variables>) -> Result<()> {
+        let own = regressors.into();
         check::finite_or_missing("the new observation", new)?;
-        self.regression.check_next("the new regressors", own, new.len())?;
-        let (series, old) = ([&self.series, new].concat(), &self.regression.columns);
-        let values = old.columns().zip(own.columns()).flat_map(|(old, new)| old.iter().chain(new));
-        let matrix = DMatrix::from_iterator(series.len(), old.width(), values.copied());
-        let columns = Variables::new(matrix, old.names())?;
-        let regression = Regression { columns, ..self.regression.clone() };
-        *self = Self::new(self.process.clone(), series, regression)?;
+        self.check_size(self.series.len() + new.len())?;
+        let gap = check_appended(new, self.process.system.orders, self.periods(), self.gap)?;
+        let stretch = self.next("the new regressors", new, &own)?;
+        let (mut kalman, mut steps) = (self.kalman.clone(), Vec::with_capacity(new.len()));
+        let mut keep = |step: Step<'_>| {
+            let regular = step.kind == StepKind::Regular;
+            steps.push(if regular { (step.innovations[0], step.variance) } else { NO_STEP });
+        };
+        kalman
+            .run_with(stretch.data(), &mut keep)
+            .map_err(|breakdown| no_variance(self.periods() + breakdown.index))?;
+        self.record(new, &steps, kalman)?;
+        self.series.extend_from_slice(new);
+        self.own.iter_mut().zip(own.columns()).for_each(|(old, new)| old.extend_from_slice(new));
+        (self.gap, self.smoothed) = (gap, Cache::default());
         Ok(())
     }
-}
 
-/// Where a smoothed path goes.
-#[derive(Clone, Copy)]
-enum Role {
-    Trend,
-    Seasonal,
-    Cycle,
-    Calendar,
-    Regression,
-    Moving,
-    Weekday,
-}
+    pub(super) fn has_own_regressors(&self) -> bool {
+        !self.own.is_empty()
+    }
 
-impl Role {
-    fn file(self, component: Component, components: &mut Components) {
-        let slot = match self {
-            Self::Moving => return components.moving.push(component),
-            Self::Weekday => return components.weekdays.push(component),
-            Self::Trend => &mut components.trend,
-            Self::Seasonal => &mut components.seasonal,
-            Self::Cycle => &mut components.cycle,
-            Self::Calendar => &mut components.calendar,
-            Self::Regression => &mut components.regression,
+    fn periods(&self) -> usize {
+        self.first + self.series.len()
+    }
+
+    /// Checks that `len` periods can be smoothed.
+    fn check_size(&self, len: usize) -> Result<()> {
+        let (system, estimated) = (&self.process.system, self.regression.covariance.nrows());
+        let (moving, width) = (system.moving.len(), system.orders.moving() + estimated + 4);
+        check::elements("the size of the decomposition", &[len, moving + 5, moving + width])
+    }
+
+    /// The periods that follow the series.
+    fn next(&self, what: &str, y: &[f64], own: &Variables) -> Result<Stretch> {
+        self.regression.check_next(what, own, y.len())?;
+        Stretch::new(&self.process, &self.regression, self.periods(), y, own.matrix().as_slice())
+    }
+
+    fn record(&mut self, y: &[f64], steps: &[(f64, f64)], kalman: Filter) -> Result<()> {
+        check::computed("the log-likelihood", &[kalman.log_likelihood()])?;
+        self.kalman = kalman;
+        for (y, &(error, variance)) in y.iter().zip(steps) {
+            self.residuals.push(error);
+            self.residual_variances.push(variance);
+            self.fitted.push(y - error);
+        }
+        Ok(())
+    }
+
+    fn smooth(&self) -> Result<Pass> {
+        let Self { process, regression, series, .. } = self;
+        let stretch = Stretch::new(process, regression, self.first, series, &self.own.concat())?;
+        let (orders, mut model) = (process.system.orders, process.system.state_space(true).0);
+        let start = match &self.origin {
+            Some(moments) => {
+                model.diffuse.clear();
+                Filter::resume(&model, moments)
+            }
+            None => Filter::new(&model, 1 + regression.covariance.nrows()),
         };
-        vector::axpy(-1.0, component.values(), &mut components.irregular);
-        *slot = Some(component);
+        let targets = smoothing::targets(orders, &stretch);
+        let path = Path::record_from(start, &model, stretch.data(), &targets)
+            .map_err(|breakdown| no_variance(breakdown.index))?;
+        if path.filter().is_diffuse() {
+            return Err(undetermined_start());
+        }
+        let step = |t| path.innovations(t).map_or(NO_STEP, |(v, f)| (v[0], f));
+        Ok(Pass {
+            parts: smoothing::components(orders, regression, series, &stretch, &path),
+            kalman: path.filter().clone(),
+            steps: (0..series.len()).map(step).collect(),
+        })
     }
 }
 
-/// A path to smooth: a combination of the states, plus one of the fixed coefficients.
-struct Wanted<'a> {
-    role: Role,
-    name: &'a str,
-    target: Target,
-    /// The weight of a coefficient, by period and column.
-    direct: Box<dyn Fn(usize, usize) -> f64 + 'a>,
+implement!(DecompositionFilter: Forecaster);
+
+fn no_variance(period: usize) -> Error {
+    Error::degenerate(format!("the model gives period {period} no variance"))
 }
 
-fn paths<'a>(
-    process: &DecompositionProcess,
-    fixed: &'a Design,
-    moving: &'a Design,
-    x: &'a Variables,
-) -> Vec<Wanted<'a>> {
-    let orders = process.system.orders;
-    let (first, k, g) = (orders.moving(), fixed.columns.width(), moving.columns.width());
-    let state = |role, name, i| Wanted {
-        role,
-        name,
-        target: Target::state(i),
-        direct: Box::new(|_, _| 0.0),
-    };
-    let regression = |role, name, varying, columns: std::ops::Range<usize>| Wanted {
-        role,
-        name,
-        target: Target { weights: Vec::new(), varying },
-        direct: Box::new(move |t, j| if columns.contains(&j) { x.matrix()[(t, j)] } else { 0.0 }),
-    };
-    let weekday = |day: usize| {
-        let weights = moving.weekly.iter().enumerate().map(|(j, week)| (first + j, week[day]));
-        Wanted {
-            role: Role::Weekday,
-            name: NAMES[day],
-            target: Target { weights: weights.collect(), varying: false },
-            direct: Box::new(move |_, j| fixed.weekly.get(j).map_or(0.0, |week| week[day])),
-        }
-    };
-    let parts = [(Role::Trend, "trend"), (Role::Seasonal, "seasonal"), (Role::Cycle, "cycle")];
-    let present = parts.into_iter().zip(orders.current());
-    let mut paths: Vec<_> =
-        present.filter_map(|((role, name), i)| Some(state(role, name, i?))).collect();
-    paths.extend((k + g > 0).then(|| regression(Role::Calendar, "calendar", true, 0..k)));
-    paths.extend(
-        (x.width() > k).then(|| regression(Role::Regression, "regression", false, k..x.width())),
-    );
-    let names = moving.columns.names().iter().enumerate();
-    paths.extend(names.map(|(j, name)| state(Role::Moving, name, first + j)));
-    paths.extend((0..7).filter(|_| g > 0).map(weekday));
-    paths
+#[cfg(feature = "serde")]
+impl serde::Serialize for DecompositionFilter {
+    fn serialize<S: serde::Serializer>(
+        &self,
+        serializer: S,
+    ) -> std::result::Result<S::Ok, S::Error> {
+        use serde::ser::SerializeStruct;
+
+        let mut fields = serializer.serialize_struct("DecompositionFilter", 7)?;
+        fields.serialize_field("process", &self.process)?;
+        fields.serialize_field("series", &self.series)?;
+        fields.serialize_field("log_likelihood", &self.log_likelihood())?;
+        fields.serialize_field("components", self.components())?;
+        fields.serialize_field("residuals", &self.residuals)?;
+        fields.serialize_field("residual_variances", &self.residual_variances)?;
+        fields.serialize_field("fitted", &self.fitted)?;
+        fields.end()
+    }
 }

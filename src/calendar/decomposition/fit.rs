@@ -2,16 +2,30 @@ use std::fmt;
 
 use nalgebra::DMatrix;
 
-use super::filter::Regression;
+use super::components::Components;
+use super::dynamics::Dynamics;
+use super::filter::DecompositionFilter;
 use super::likelihood::failed;
+use super::process::DecompositionProcess;
+use super::regression::Regression;
 use super::search::Optimum;
-use super::specification::Inputs;
-use super::{Components, DecompositionFilter, DecompositionProcess, Dynamics};
-use crate::calendar::{Period, pattern::Pattern};
+use super::state::DecompositionState;
+use crate::calendar::{Effect, Period, effect::Design, pattern::Pattern};
 use crate::inference::{Summary, check_names};
+use crate::model::{Residuals, implement};
 use crate::{
     Criteria, Criterion, Error, Estimates, Forecast, Result, TestResult, Variables, Warning,
 };
+
+/// The data of a fit, checked.
+pub(super) struct Inputs<'a> {
+    pub(super) y: &'a [f64],
+    pub(super) start: Option<Period>,
+    pub(super) effects: Vec<Effect>,
+    pub(super) calendar: Design,
+    pub(super) own: Variables,
+    pub(super) warnings: Vec<Warning>,
+}
 
 /// One model of the coefficients that a [`Decomposition`](super::Decomposition) fitted.
 #[derive(Debug, Clone, PartialEq)]
@@ -108,10 +122,11 @@ impl DecompositionFit {
         let (coefficients, moving) = (beta[..q].to_vec(), chosen.dynamics.effects()?);
         let process = DecompositionProcess { system, start, effects, coefficients, moving };
         let regression = Regression {
-            columns: own,
+            names: own.names().to_vec(),
             coefficients: beta[q..].to_vec(),
             covariance: beta_covariance,
         };
+        let own = own.columns().map(<[f64]>::to_vec).collect();
         Ok(Self {
             estimates: Estimates::new(names, &values, Some(covariance)),
             chosen,
@@ -119,7 +134,7 @@ impl DecompositionFit {
             criterion,
             weekly_pattern: pattern(best)?.levels(),
             fixed: pattern(fixed)?,
-            filter: DecompositionFilter::new(process, y.to_vec(), regression)?,
+            filter: DecompositionFilter::new(process, regression, warnings.clone(), y, own)?,
             warnings,
         })
     }
@@ -176,7 +191,8 @@ impl DecompositionFit {
     }
 
     /// −½ (N ln 2π + Σ ln Fₜ + ln det S + Σ vₜ²/Fₜ), with the innovations v, their variances F,
-    /// the information matrix S of the regressors, and N = [`nobs`](Self::nobs).
+    /// the information matrix S of the regressors, and N = [`nobs`](Self::nobs). It is that of the
+    /// estimation sample, whatever is appended.
     pub fn log_likelihood(&self) -> f64 {
         self.chosen.log_likelihood()
     }
@@ -202,7 +218,8 @@ impl DecompositionFit {
         self.filter.series()
     }
 
-    /// The smoothed parts, with standard errors.
+    /// The smoothed parts, with standard errors. The first call after an `append` smooths the whole
+    /// series again.
     pub fn components(&self) -> &Components {
         self.filter.components()
     }
@@ -252,15 +269,15 @@ impl DecompositionFit {
         horizon: usize,
         regressors: impl Into<Variables>,
     ) -> Result<Forecast> {
-        self.filter.forecast_with(horizon, &regressors.into())
+        self.filter.forecast_with(horizon, regressors)
     }
 
-    /// Takes in the next observations without a refit, and smooths the whole series again. The
-    /// estimates, tests and criteria stay those of the fit. After an error nothing has changed.
+    /// Takes in the next observations without a refit, at a cost that does not depend on the history.
+    /// The estimates, tests and criteria stay those of the fit. After an error nothing has changed.
     ///
     /// # Errors
-    /// If the model has regressors of your own, a value is infinite, or the calendar cannot be
-    /// built that far.
+    /// If the model has regressors of your own, a value is infinite, a gap is too long, or the
+    /// calendar cannot be built that far.
     pub fn append(&mut self, new: &[f64]) -> Result<()> {
         self.filter.append(new)
     }
@@ -270,24 +287,31 @@ impl DecompositionFit {
     /// # Errors
     /// As `append`, and if the regressors are not finite, not the model's, or of another length.
     pub fn append_with(&mut self, new: &[f64], regressors: impl Into<Variables>) -> Result<()> {
-        self.filter.append_with(new, &regressors.into())
+        self.filter.append_with(new, regressors)
+    }
+
+    /// All that is needed to go on from here, in a size that does not grow with the history.
+    pub fn state(&self) -> DecompositionState {
+        self.filter.state()
     }
 
     /// The model, its estimates, the weekly pattern and the candidates.
     pub(in crate::calendar) fn summary(&self, title: &str) -> Summary {
         let orders = self.process().system.orders;
+        let process = self.process();
+        let has_calendar = !(process.effects.is_empty() && process.moving.is_empty());
         let parts = [
             (orders.trend > 0).then(|| format!("trend of order {}", orders.trend)),
             (orders.cycle > 0).then(|| format!("AR({}) cycle", orders.cycle)),
             (orders.period > 1).then(|| format!("seasonal of period {}", orders.period)),
-            self.components().calendar().map(|part| part.name().into()),
-            self.components().regression().map(|part| part.name().into()),
+            has_calendar.then(|| "calendar".into()),
+            self.filter.has_own_regressors().then(|| "regression".into()),
             Some("irregular".into()),
         ];
         let mut summary = Summary::new(title)
             .field("Parts", parts.into_iter().flatten().collect::<Vec<_>>().join(", "))
             .optional_field("Start", self.start())
-            .optional_field("Coefficients", self.components().calendar().map(|_| self.dynamics()))
+            .optional_field("Coefficients", has_calendar.then(|| self.dynamics()))
             .criteria(self.criteria())
             .estimates(&self.estimates);
         if let Some(pattern) = &self.weekly_pattern {
@@ -306,6 +330,19 @@ impl DecompositionFit {
             summary = summary.table(&header, self.candidates.iter().map(row));
         }
         summary
+    }
+}
+
+implement!(DecompositionFit: Estimated, Forecaster);
+
+impl Residuals for DecompositionFit {
+    fn standardized_residuals(&self) -> Vec<f64> {
+        self.standardized_residuals()
+    }
+
+    /// One variance only sets the scale. The other variances and the AR coefficients count.
+    fn fitted_df(&self) -> usize {
+        self.criteria().parameters().saturating_sub(1)
     }
 }
 

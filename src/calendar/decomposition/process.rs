@@ -1,7 +1,5 @@
 use nalgebra::{DMatrix, DVector};
 
-use super::DecompositionFilter;
-use super::filter::Regression;
 use super::system::{Block, Orders, System};
 use crate::calendar::effect::Design;
 use crate::calendar::{Effect, Period};
@@ -210,17 +208,6 @@ impl DecompositionProcess {
         &self.system.moving.noise
     }
 
-    /// Runs a series through the model, for its likelihood, components and forecasts. NaN in `y`
-    /// is missing.
-    ///
-    /// # Errors
-    /// If a value is infinite, the observed values do not determine the start of the trend and the
-    /// seasonal, a gap is too long for a [`Decomposition`](super::Decomposition), or the variances
-    /// are so near zero that the series has no density.
-    pub fn filter(&self, y: &[f64]) -> Result<DecompositionFilter> {
-        DecompositionFilter::new(self.clone(), y.to_vec(), Regression::none(y.len()))
-    }
-
     /// Draws `n` values. The trend and the seasonal are zero before the first.
     ///
     /// # Errors
@@ -262,7 +249,9 @@ impl DecompositionProcess {
     pub(super) fn design(&self, effects: &[Effect], first: usize, count: usize) -> Result<Design> {
         match self.start {
             _ if effects.is_empty() => Ok(Design::empty(count)),
-            Some(start) => Design::new(effects, start.offset(first as i64)?, count),
+            Some(start) => {
+                Design::new(effects, start.offset(if count > 0 { first as i64 } else { 0 })?, count)
+            }
             None => Err(Error::invalid("the start date", "missing", "given for calendar effects")),
         }
     }

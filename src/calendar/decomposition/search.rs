@@ -11,9 +11,9 @@ use super::layout::{Map, lower_triangle, square};
 use super::likelihood::{Gls, Likelihood, Sample, failed};
 use super::system::{Block, Orders};
 use crate::calendar::pagan::Moments;
-use crate::inference::invert_information;
+use crate::inference::InverseInformation;
 use crate::numeric::eigen::{SymmetricEigen, eigenvalues};
-use crate::numeric::optimize::{Curvature, Minimum, Stopping, newton};
+use crate::numeric::optimize::{Curvature, Minimum, Multistart, Stopping, newton};
 use crate::numeric::{derivative, vector};
 use crate::regression::Covariance;
 use crate::{Result, Variables, Warning};
@@ -40,7 +40,7 @@ impl<'a> Optimum<'a> {
         let seasonal: &[f64] = if orders.period > 1 { &[0.02, 1.0, 50.0] } else { &[0.0] };
         let lines = seasonal.iter().map(|&seasonal| grid(&plain, 1.0, seasonal, 1.5));
         let starts = lines.max_by(|a, b| highest(a).total_cmp(&highest(b))).map(peaks);
-        let plain = Self::best(plain, &starts.unwrap_or_default())?.scan_trend();
+        let plain = Self::best(plain, &starts.unwrap_or_default())?.scan_trend()?;
         if orders.cycle == 0 {
             return Ok(plain);
         }
@@ -105,48 +105,49 @@ impl<'a> Optimum<'a> {
     }
 
     fn best(likelihood: Likelihood<'a>, starts: &[Vec<f64>]) -> Result<Self> {
-        let climbs = starts.iter().filter_map(|start| climb(&likelihood, start));
-        let minimum = climbs.reduce(better).ok_or_else(failed)?;
-        Ok(Self { likelihood, minimum })
+        let climbs: Multistart = starts.iter().map(|start| climb(&likelihood, start)).collect();
+        Ok(Self { minimum: climbs.into_best().map_err(|_| failed())?, likelihood })
+    }
+
+    /// The best of this optimum and the climbs from further starts.
+    fn or_from(self, starts: &[Vec<f64>]) -> Result<Self> {
+        let Self { likelihood, minimum } = self;
+        let others = starts.iter().map(|start| climb(&likelihood, start));
+        let ranking: Multistart = std::iter::once(Ok(minimum)).chain(others).collect();
+        Ok(Self { minimum: ranking.into_best()?, likelihood })
     }
 
     /// Scans the trend's variance again, more finely and with the other two at their estimates,
     /// and climbs any other peak.
-    fn scan_trend(mut self) -> Self {
+    fn scan_trend(self) -> Result<Self> {
         let (orders, found) = (self.likelihood.layout.orders, self.values());
         if orders.trend == 0 {
-            return self;
+            return Ok(self);
         }
         let seasonal = found.get(2).copied().unwrap_or(0.0);
         let total = found[0] + seasonal;
         if total == 0.0 {
-            return self;
+            return Ok(self);
         }
         let mut line = grid(&self.likelihood, found[0] / total, seasonal / total, 0.6);
         let share = |variances: &[f64]| variances[1] / variances.iter().sum::<f64>();
         let place = line.partition_point(|point| share(&point.1) < share(&found));
         line.insert(place, (-self.minimum.value, found.clone()));
-        for start in peaks(line).iter().filter(|&start| *start != found) {
-            if let Some(other) = climb(&self.likelihood, start) {
-                self.minimum = better(self.minimum, other);
-            }
-        }
-        self
+        let mut starts = peaks(line);
+        starts.retain(|start| *start != found);
+        self.or_from(&starts)
     }
 
     /// Climbs from the smaller model's optimum as well, if this one has ended below it.
-    fn or_nested(mut self, smaller: &Self) -> Result<Self> {
-        if self.minimum.value > smaller.minimum.value {
-            let other = climb(&self.likelihood, &smaller.values()).ok_or_else(failed)?;
-            self.minimum = better(self.minimum, other);
-        }
-        Ok(self)
+    fn or_nested(self, smaller: &Self) -> Result<Self> {
+        let below = self.minimum.value > smaller.minimum.value;
+        self.or_from(below.then(|| smaller.values()).as_slice())
     }
 
     /// A variance of zero hides its AR coefficient from the search. For the `stationary`
     /// coefficients, this looks for values at which the likelihood rises with the variance, and
     /// climbs again from the steepest.
-    fn probe(mut self, stationary: usize) -> Result<Self> {
+    fn probe(self, stationary: usize) -> Result<Self> {
         let layout = &self.likelihood.layout;
         let is_hidden = |i: usize| match layout.coordinates[i].map {
             Map::Correlation { of } if self.minimum.x[of] == 0.0 => Some((i, of)),
@@ -170,11 +171,8 @@ impl<'a> Optimum<'a> {
                 }
             }
         }
-        if steepest.iter().any(|&slope| slope < 0.0) {
-            let other = climb(&self.likelihood, &start).ok_or_else(failed)?;
-            self.minimum = better(self.minimum, other);
-        }
-        Ok(self)
+        let rises = steepest.iter().any(|&slope| slope < 0.0);
+        self.or_from(rises.then_some(start).as_slice())
     }
 
     /// Pagan's moments of the innovations, made admissible: the variances of all coefficients, and
@@ -243,7 +241,7 @@ impl<'a> Optimum<'a> {
             out.iter_mut().zip(&free).for_each(|(out, &i)| *out = gradient[i]);
         };
         let information = derivative::jacobian(&mut slopes, &at, at.len());
-        let inverse = invert_information(&information, &|_| true, warnings)?;
+        let inverse = InverseInformation::new(&information, &|_| true);
         let scale = self.likelihood.sample.unit.powi(2);
         let mut reported = |part: &[f64], out: &mut [f64]| match layout.system(&whole(part), scale)
         {
@@ -251,7 +249,9 @@ impl<'a> Optimum<'a> {
             None => out.fill(f64::NAN),
         };
         let jacobian = derivative::jacobian(&mut reported, &at, x.len());
-        Some(&jacobian * inverse * jacobian.transpose()).filter(|v| v.iter().all(|v| v.is_finite()))
+        let names: Vec<String> = layout.coordinates.iter().map(|c| c.name.clone()).collect();
+        let covariance = inverse.mapped(&jacobian).covariance(&names, warnings);
+        Some(covariance).filter(|v| v.iter().all(|v| v.is_finite()))
     }
 }
 
@@ -266,13 +266,8 @@ fn full_boundary(block: &Block) -> Vec<Warning> {
     reached.map(|(_, name)| Warning::OnBoundary { parameter: name.into() }).collect()
 }
 
-/// The second optimum only if it is better by more than the search can resolve.
-fn better(first: Minimum, second: Minimum) -> Minimum {
-    if second.value < first.value - 1e-6 { second } else { first }
-}
-
 /// Quasi-Newton steps from these parameters.
-fn climb(likelihood: &Likelihood<'_>, start: &[f64]) -> Option<Minimum> {
+fn climb(likelihood: &Likelihood<'_>, start: &[f64]) -> Result<Minimum> {
     let layout = &likelihood.layout;
     let mut objective = |x: &[f64], gradient: &mut [f64], hessian: Option<&mut DMatrix<f64>>| {
         if let Some(hessian) = hessian {
@@ -282,7 +277,6 @@ fn climb(likelihood: &Likelihood<'_>, start: &[f64]) -> Option<Minimum> {
         likelihood.objective(x, gradient)
     };
     newton(&mut objective, &layout.point(start), &layout.bounds(), Curvature::Updated, STOPPING)
-        .ok()
 }
 
 /// A log-likelihood, and the variances that have it.

@@ -1,12 +1,14 @@
-use super::dynamics::Law;
-use super::filter::Regression;
+use super::dynamics::{Dynamics, Law};
+use super::fit::{Candidate, DecompositionFit, Inputs};
+use super::gaps::check_observed;
 use super::layout::Layout;
 use super::likelihood::{Sample, failed};
+use super::regression::Regression;
 use super::search::Optimum;
 use super::system::Orders;
-use super::{Candidate, DecompositionFit, Dynamics};
 use crate::calendar::effect::{Design, MAX_REGRESSORS, chosen_or_usual, leap_year};
 use crate::calendar::{Effect, Period};
+use crate::model::implement;
 use crate::numeric::{check, vector};
 use crate::stored::Version;
 use crate::{Criterion, Error, Result, Variables, Warning};
@@ -190,40 +192,7 @@ impl Decomposition {
     }
 }
 
-/// The data of a fit, checked.
-pub(super) struct Inputs<'a> {
-    pub(super) y: &'a [f64],
-    pub(super) start: Option<Period>,
-    pub(super) effects: Vec<Effect>,
-    pub(super) calendar: Design,
-    pub(super) own: Variables,
-    pub(super) warnings: Vec<Warning>,
-}
-
-/// Checks the number of observed values, and the gaps between them.
-///
-/// Over a gap the trend's variance grows as a power of the time, and then cancels in the smoother,
-/// the more so while the start is diffuse. At these limits the standard errors keep two digits.
-pub(super) fn check_observed(y: &[f64], orders: Orders, needed: usize) -> Result<()> {
-    let observed: Vec<usize> = (0..y.len()).filter(|&t| !y[t].is_nan()).collect();
-    let what = if observed.len() == y.len() { "the series" } else { "the series without its gaps" };
-    check::min_len(what, observed.len(), needed)?;
-    let (early, later) = match orders.trend {
-        2 => (60, 500),
-        3 => (12, 24),
-        _ => return Ok(()),
-    };
-    for (seen, pair) in observed.windows(2).enumerate() {
-        let (gap, limit) =
-            (pair[1] - pair[0] - 1, if seen < orders.diffuse() { early } else { later });
-        if gap > limit {
-            let name = format!("the gap after index {}", pair[0]);
-            let expected = format!("at most {limit}; start after it, or lower the trend's order");
-            return Err(Error::invalid(&name, format!("{gap} periods long"), expected));
-        }
-    }
-    Ok(())
-}
+implement!(Decomposition: Specification<[f64]> => DecompositionFit);
 
 /// The standardised innovations of a monthly decomposition with a leap-year effect, from the first
 /// to the last that exists, and a warning if its search did not converge.

@@ -5,7 +5,7 @@ use std::ops::Range;
 use nalgebra::DMatrix;
 
 use super::search::Objective;
-use super::shape::{Shape, invert};
+use super::shape::{ArfimaShape, invert};
 use crate::long_memory::fractional::{Convolver, harmonic, weights};
 use crate::numeric::{optimize::Curvature, vector};
 
@@ -36,13 +36,13 @@ impl Css {
     }
 
     /// The residuals from the first period to the last one in the sum.
-    pub(crate) fn errors(&mut self, shape: &Shape) -> Vec<f64> {
+    pub(crate) fn errors(&mut self, shape: &ArfimaShape) -> Vec<f64> {
         let mut differenced = weights(shape.d, self.periods.end);
         self.series.apply(&mut differenced);
         shape.remove_arma(&differenced)
     }
 
-    pub(crate) fn residuals(&mut self, shape: &Shape) -> Residuals {
+    pub(crate) fn residuals(&mut self, shape: &ArfimaShape) -> Residuals {
         let (Range { start, end }, values) = (self.periods.clone(), self.errors(shape));
         let mut by_d = values.clone();
         self.logarithm.apply(&mut by_d);
@@ -64,7 +64,12 @@ impl Objective for Css {
     const CURVATURE: Curvature = Curvature::Updated;
 
     /// The curvature is Gauss-Newton's.
-    fn expand(&mut self, shape: &Shape, gradient: &mut [f64], curvature: &mut DMatrix<f64>) -> f64 {
+    fn expand(
+        &mut self,
+        shape: &ArfimaShape,
+        gradient: &mut [f64],
+        curvature: &mut DMatrix<f64>,
+    ) -> f64 {
         let Residuals { values, slopes } = self.residuals(shape);
         let count = values.len() as f64;
         let variance = vector::sum_squares(&values) / count;

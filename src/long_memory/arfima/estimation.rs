@@ -4,9 +4,9 @@ use nalgebra::DMatrix;
 
 use super::css::Css;
 use super::exact::Innovations;
+use super::options::ArfimaEstimator;
 use super::search::{self, Objective, Order};
-use super::shape::Shape;
-use super::specification::ArfimaEstimator;
+use super::shape::ArfimaShape;
 use super::spectral::Spectral;
 use crate::long_memory::semiparametric::ordinates;
 use crate::numeric::least_squares::{Qr, column};
@@ -67,7 +67,7 @@ impl Problem {
         }
     }
 
-    pub(super) fn gls(&self, shape: &Shape) -> Result<Gls> {
+    pub(super) fn gls(&self, shape: &ArfimaShape) -> Result<Gls> {
         let (n, k) = self.basis.shape();
         let mut series: Vec<&[f64]> = (0..k).map(|j| column(&self.basis, j)).collect();
         series.push(&self.errors);

@@ -10,11 +10,12 @@
 
 use nalgebra::DMatrix;
 
-use super::shape::{Shape, invert};
+use super::predictor::too_persistent;
+use super::shape::{ArfimaShape, invert};
+use crate::Result;
 use crate::long_memory::fractional::{Convolver, noise_variance, products, weights};
 use crate::numeric::simd::vectorized;
 use crate::numeric::{check, eigen::SymmetricEigen, fft, random::Random, vector};
-use crate::{Error, Result};
 
 /// The triangular factor of the covariance of fractional noise.
 struct NoiseFactor {
@@ -74,7 +75,7 @@ struct Past {
 }
 
 impl Past {
-    fn new(shape: &Shape, n: usize) -> Result<Self> {
+    fn new(shape: &ArfimaShape, n: usize) -> Result<Self> {
         let (p, q) = (shape.ar.len(), shape.ma.len());
         let r = p.max(q);
         let known = shape.covariances(n + r + 1);
@@ -104,7 +105,7 @@ impl Past {
     }
 }
 
-fn check_size(shape: &Shape, n: usize) -> Result<usize> {
+fn check_size(shape: &ArfimaShape, n: usize) -> Result<usize> {
     let r = shape.ar.len().max(shape.ma.len());
     check::elements("the length of the series times twice the ARMA order", &[n, 2 * r])?;
     Ok(r)
@@ -119,7 +120,7 @@ pub(super) struct Innovations {
 
 impl Innovations {
     /// Runs series of one length, each with mean zero, through a shape whose MA part does not explode.
-    pub(super) fn new(shape: &Shape, series: &[&[f64]]) -> Result<Self> {
+    pub(super) fn new(shape: &ArfimaShape, series: &[&[f64]]) -> Result<Self> {
         let n = series[0].len();
         let r = check_size(shape, n)?;
         let factor = NoiseFactor::new(shape.d, n);
@@ -162,10 +163,6 @@ impl Innovations {
         }
         Ok(Self { errors, variances })
     }
-}
-
-fn too_persistent() -> Error {
-    Error::numerical("the process is too near non-stationarity for its exact likelihood")
 }
 
 /// The power series of 1/`polynomial`, cut where it has died out and before it turns subnormal.
@@ -232,7 +229,7 @@ fn remove_low_rank<S: State>(
 }
 
 /// A Gaussian path with mean zero and unit innovation variance: w first, then s given w.
-pub(super) fn simulate(shape: &Shape, n: usize, random: &mut Random) -> Result<Vec<f64>> {
+pub(super) fn simulate(shape: &ArfimaShape, n: usize, random: &mut Random) -> Result<Vec<f64>> {
     let r = check_size(shape, n)?;
     let (factor, errors) = (NoiseFactor::new(shape.d, n), random.normals(n));
     let noise = factor.colour(shape.d, &errors);

@@ -1,10 +1,11 @@
 use std::fmt;
 
 use super::filter::ArfimaFilter;
+use super::options::{ArfimaEstimator, ArfimaMean};
 use super::process::ArfimaProcess;
-use super::specification::{ArfimaEstimator, ArfimaMean};
+use super::state::ArfimaState;
 use crate::inference::{Summary, summary::number};
-use crate::numeric::{check, vector};
+use crate::model::{Residuals, implement};
 use crate::{Criteria, Estimates, Forecast, Result, Variables, Warning};
 
 /// A fitted [`Arfima`](super::Arfima) model.
@@ -22,17 +23,12 @@ use crate::{Criteria, Estimates, Forecast, Result, Variables, Warning};
 /// # Ok::<(), lagwise::Error>(())
 /// ```
 #[derive(Debug, Clone, PartialEq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct ArfimaFit {
     pub(super) estimator: ArfimaEstimator,
     pub(super) mean_method: Option<ArfimaMean>,
     pub(super) estimates: Estimates,
-    pub(super) warnings: Vec<Warning>,
-    pub(super) fitted: Vec<f64>,
-    /// Of the series less the effect of the regressors.
+    pub(super) criteria: Criteria,
     pub(super) filter: ArfimaFilter,
-    pub(super) regressor_names: Vec<String>,
-    pub(super) coefficients: Vec<f64>,
 }
 
 impl ArfimaFit {
@@ -68,7 +64,7 @@ impl ArfimaFit {
 
     /// β: the coefficients of the regressors.
     pub fn coefficients(&self) -> &[f64] {
-        &self.coefficients
+        &self.filter.state.coefficients
     }
 
     /// The variance of the innovations, with divisor n.
@@ -91,9 +87,10 @@ impl ArfimaFit {
         self.filter.log_likelihood()
     }
 
-    /// The information criteria, which count the estimates and the variance.
+    /// The information criteria of the estimation sample. They count the variance, and the estimates
+    /// that were not fixed.
     pub fn criteria(&self) -> Criteria {
-        Criteria::new(self.log_likelihood(), self.estimates.len() + 1, self.nobs())
+        self.criteria
     }
 
     /// The number of observations, with any that were appended.
@@ -108,52 +105,45 @@ impl ArfimaFit {
 
     /// The prediction errors over their standard deviations.
     pub fn standardized_residuals(&self) -> Vec<f64> {
-        let variances = self.filter.residual_variances();
-        self.residuals().iter().zip(variances).map(|(e, variance)| e / variance.sqrt()).collect()
+        self.filter.standardized_residuals()
     }
 
     /// The one-step predictions.
     pub fn fitted(&self) -> &[f64] {
-        &self.fitted
+        self.filter.fitted()
     }
 
     /// Reasons to read the fit with care.
     pub fn warnings(&self) -> &[Warning] {
-        &self.warnings
+        self.filter.warnings()
     }
 
     /// Forecasts `horizon` steps from the whole sample, taking the estimates as known.
     ///
     /// # Errors
-    /// As [`ArfimaFilter::forecast`], or if the model has regressors.
+    /// As [`ArfimaFilter::forecast`].
     pub fn forecast(&self, horizon: usize) -> Result<Forecast> {
-        check::same_len("the number of future regressors", self.coefficients.len(), 0)?;
         self.filter.forecast(horizon)
     }
 
     /// Forecasts `horizon` steps, given one row of the regressors for each.
     ///
     /// # Errors
-    /// As [`ArfimaFilter::forecast`], or if the regressors are not finite or not those of the model.
+    /// As [`ArfimaFilter::forecast_with`].
     pub fn forecast_with(
         &self,
         horizon: usize,
         future_regressors: impl Into<Variables>,
     ) -> Result<Forecast> {
-        check::horizon(horizon)?;
-        let mut mean = self.effect("the future regressors", &future_regressors.into(), horizon)?;
-        let errors = self.filter.forecast(horizon)?;
-        vector::axpy(1.0, errors.mean(), &mut mean);
-        Forecast::normal(mean, errors.std_errors().to_vec())
+        self.filter.forecast_with(horizon, future_regressors)
     }
 
-    /// Adds later observations and keeps the estimates, in O(n log n).
+    /// Adds later observations and keeps the estimates. Its cost does not depend on the history.
     ///
     /// # Errors
     /// If one is not finite, or the model has regressors. The fit is then unchanged.
     pub fn append(&mut self, new: &[f64]) -> Result<()> {
-        check::same_len("the number of new regressors", self.coefficients.len(), 0)?;
-        self.extend(new, &vec![0.0; new.len()])
+        self.filter.append(new)
     }
 
     /// Adds later observations with their rows of the regressors, and keeps the estimates.
@@ -162,25 +152,47 @@ impl ArfimaFit {
     /// If a value is not finite, or the regressors are not those of the model or not as long as
     /// `new`. The fit is then unchanged.
     pub fn append_with(&mut self, new: &[f64], regressors: impl Into<Variables>) -> Result<()> {
-        self.extend(new, &self.effect("the new regressors", &regressors.into(), new.len())?)
+        self.filter.append_with(new, regressors)
     }
 
-    fn extend(&mut self, new: &[f64], effect: &[f64]) -> Result<()> {
-        let old = self.nobs();
-        self.filter.append(&new.iter().zip(effect).map(|(y, x)| y - x).collect::<Vec<_>>())?;
-        self.fitted.extend(new.iter().zip(&self.filter.residuals()[old..]).map(|(y, e)| y - e));
-        Ok(())
+    /// All that is needed to go on from here, in a size that does not grow with the history.
+    pub fn state(&self) -> ArfimaState {
+        self.filter.state()
+    }
+}
+
+implement!(ArfimaFit: Estimated, Forecaster);
+
+impl Residuals for ArfimaFit {
+    fn standardized_residuals(&self) -> Vec<f64> {
+        self.standardized_residuals()
     }
 
-    /// β′xₜ for further rows of the regressors.
-    fn effect(&self, what: &str, regressors: &Variables, rows: usize) -> Result<Vec<f64>> {
-        regressors.check_continues(what, &self.regressor_names)?;
-        check::same_len(&format!("the number of rows of {what}"), rows, regressors.nobs())?;
-        let mut effect = vec![0.0; rows];
-        for (column, &coefficient) in regressors.columns().zip(&self.coefficients) {
-            vector::axpy(coefficient, column, &mut effect);
-        }
-        Ok(effect)
+    fn fitted_df(&self) -> usize {
+        let dynamics = &self.estimates[..1 + self.ar().len() + self.ma().len()];
+        dynamics.iter().filter(|estimate| !estimate.is_fixed()).count()
+    }
+}
+
+#[cfg(feature = "serde")]
+impl serde::Serialize for ArfimaFit {
+    fn serialize<S: serde::Serializer>(
+        &self,
+        serializer: S,
+    ) -> std::result::Result<S::Ok, S::Error> {
+        use serde::ser::SerializeStruct;
+
+        let mut fields = serializer.serialize_struct("ArfimaFit", 9)?;
+        fields.serialize_field("estimator", &self.estimator)?;
+        fields.serialize_field("mean_method", &self.mean_method)?;
+        fields.serialize_field("estimates", &self.estimates)?;
+        fields.serialize_field("criteria", &self.criteria)?;
+        fields.serialize_field("warnings", self.warnings())?;
+        fields.serialize_field("fitted", self.fitted())?;
+        fields.serialize_field("filter", &self.filter)?;
+        fields.serialize_field("regressor_names", &self.filter.state.regressor_names)?;
+        fields.serialize_field("coefficients", self.coefficients())?;
+        fields.end()
     }
 }
 
@@ -192,7 +204,7 @@ impl fmt::Display for ArfimaFit {
             .criteria(self.criteria())
             .field("Innovation variance", number(self.variance()))
             .estimates(&self.estimates)
-            .warnings(&self.warnings)
+            .warnings(self.warnings())
             .fmt(f)
     }
 }

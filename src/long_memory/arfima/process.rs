@@ -1,8 +1,7 @@
 use std::f64::consts::TAU;
 
 use super::exact;
-use super::filter::ArfimaFilter;
-use super::shape::{Shape, ar_partials};
+use super::shape::{ArfimaShape, ar_partials};
 use crate::long_memory::fractional::accumulate;
 use crate::long_memory::self_similar::{finite_density, fold};
 use crate::numeric::{check, polynomial, random::Random};
@@ -34,7 +33,7 @@ const MAX_COEFFICIENTS: usize = 100;
 /// ```
 #[derive(Debug, Clone, PartialEq)]
 pub struct ArfimaProcess {
-    pub(super) shape: Shape,
+    pub(super) shape: ArfimaShape,
     pub(super) mean: f64,
     pub(super) variance: f64,
 }
@@ -46,7 +45,11 @@ impl ArfimaProcess {
     /// Unless −0.5 < `d` < 2.5.
     pub fn new(d: f64) -> Result<Self> {
         check::between("d", d, -0.5, 2.5)?;
-        Ok(Self { shape: Shape { d, ar: Vec::new(), ma: Vec::new() }, mean: 0.0, variance: 1.0 })
+        Ok(Self {
+            shape: ArfimaShape { d, ar: Vec::new(), ma: Vec::new() },
+            mean: 0.0,
+            variance: 1.0,
+        })
     }
 
     /// Sets φ₁ … φₚ.
@@ -120,7 +123,7 @@ impl ArfimaProcess {
         self.shape.d < 0.5
     }
 
-    fn check_stationary(&self) -> Result<()> {
+    pub(super) fn check_stationary(&self) -> Result<()> {
         if self.is_stationary() {
             return Ok(());
         }
@@ -173,25 +176,13 @@ impl ArfimaProcess {
     pub fn simulate(&self, n: usize, seed: u64) -> Result<Vec<f64>> {
         check::count("the length of the path", n, 1, check::MAX_ELEMENTS)?;
         let sums = u8::from(self.shape.d >= 0.5) + u8::from(self.shape.d >= 1.5);
-        let stationary = Shape { d: self.shape.d - f64::from(sums), ..self.shape.clone() };
+        let stationary = ArfimaShape { d: self.shape.d - f64::from(sums), ..self.shape.clone() };
         let mut path = exact::simulate(&stationary, n, &mut Random::new(seed))?;
         (0..sums).for_each(|_| accumulate(&mut path));
         let std_dev = self.variance.sqrt();
         path.iter_mut().for_each(|x| *x = self.mean + std_dev * *x);
         check::computed("the simulated path", &path)?;
         Ok(path)
-    }
-
-    /// Runs `y` through the process, for its exact Gaussian likelihood, prediction errors and
-    /// forecasts, in O(rn log n + r²n) time and O(rn) memory for r = max(p, q, 1).
-    ///
-    /// # Errors
-    /// If d ≥ ½; if the series is empty or not finite; if the process is so near non-stationarity
-    /// that its variance is 10¹² times that of ε.
-    pub fn filter(&self, y: &[f64]) -> Result<ArfimaFilter> {
-        self.check_stationary()?;
-        check::series(y, 1)?;
-        ArfimaFilter::new(self.clone(), y.to_vec())
     }
 }
 

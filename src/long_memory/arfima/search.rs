@@ -6,7 +6,7 @@
 
 use nalgebra::{DMatrix, DVector};
 
-use super::shape::Shape;
+use super::shape::ArfimaShape;
 use crate::numeric::optimize::{self, Bounds, Curvature, Minimum, Stopping};
 use crate::numeric::{check, levinson};
 use crate::{Result, Warning};
@@ -23,7 +23,12 @@ pub(crate) trait Objective {
     const CURVATURE: Curvature;
 
     /// The value, with its gradient and curvature in d, φ and θ.
-    fn expand(&mut self, shape: &Shape, gradient: &mut [f64], curvature: &mut DMatrix<f64>) -> f64;
+    fn expand(
+        &mut self,
+        shape: &ArfimaShape,
+        gradient: &mut [f64],
+        curvature: &mut DMatrix<f64>,
+    ) -> f64;
 }
 
 /// The numbers of AR and MA coefficients.
@@ -49,12 +54,12 @@ impl Order {
         1 + self.p + self.q
     }
 
-    pub(crate) fn shape(self, angles: &[f64]) -> Shape {
+    pub(crate) fn shape(self, angles: &[f64]) -> ArfimaShape {
         let partials: Vec<f64> = angles.iter().map(|angle| EDGE * angle.sin()).collect();
         let (ar, ma) = partials[1..].split_at(self.p);
         let mut ma = levinson::from_partials(ma);
         ma.iter_mut().for_each(|theta| *theta = -*theta);
-        Shape { d: 0.5 * partials[0], ar: levinson::from_partials(ar), ma }
+        ArfimaShape { d: 0.5 * partials[0], ar: levinson::from_partials(ar), ma }
     }
 
     /// The derivatives of d, φ and θ (rows) by the sines of the angles.

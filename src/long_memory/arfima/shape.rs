@@ -4,7 +4,7 @@
 
 use std::f64::consts::PI;
 
-use nalgebra::{Complex, DMatrix};
+use nalgebra::DMatrix;
 
 use crate::long_memory::fractional::noise_autocovariances;
 use crate::numeric::{check, levinson, polynomial, vector};
@@ -12,7 +12,7 @@ use crate::{Error, Result};
 
 /// d, φ and θ, with the signs of 1 − φ₁B − … and 1 + θ₁B + ….
 #[derive(Debug, Clone, PartialEq)]
-pub(crate) struct Shape {
+pub(crate) struct ArfimaShape {
     pub(crate) d: f64,
     pub(crate) ar: Vec<f64>,
     pub(crate) ma: Vec<f64>,
@@ -34,7 +34,7 @@ impl Covariances {
     }
 }
 
-impl Shape {
+impl ArfimaShape {
     pub(crate) fn ar_polynomial(&self) -> Vec<f64> {
         std::iter::once(1.0).chain(self.ar.iter().map(|phi| -phi)).collect()
     }
@@ -121,27 +121,6 @@ impl Shape {
         self.autocovariances_from(&self.covariances(len.max(self.ar.len() + 1)), len)
     }
 
-    /// The shape with the same correlations and no MA root inside the unit circle, and the factor by
-    /// which its innovation variance is larger.
-    pub(super) fn invertible(&self) -> Result<(Self, f64)> {
-        let ma = self.ma_polynomial();
-        if levinson::to_partials(&Vec::from_iter(self.ma.iter().map(|theta| -theta))).is_some() {
-            return Ok((self.clone(), 1.0));
-        }
-        let (mut product, mut factor) = (vec![Complex::from(1.0)], 1.0);
-        for mut root in polynomial::inverse_roots(&ma)? {
-            if root.norm_sqr() > 1.0 {
-                factor *= root.norm_sqr();
-                root /= root.norm_sqr();
-            }
-            product.push(Complex::default());
-            for i in (1..product.len()).rev() {
-                product[i] = product[i] - root * product[i - 1];
-            }
-        }
-        Ok((Self { ma: product[1..].iter().map(|z| z.re).collect(), ..self.clone() }, factor))
-    }
-
     /// The Fisher information of one observation about d, φ and θ.
     ///
     /// The scores are ε times Σ εₜ₋ⱼ/j, lags of ε/φ(B) and lags of ε/θ(B). With v = ε/(φθ)(B), the
@@ -199,34 +178,52 @@ fn recur(polynomial: &[f64], values: &mut [f64], known: usize) {
     }
 }
 
-/// ∫₀¹ x^(k+d−1) (1 − x)^(−2d) a(x)/b(x) dx for `count` values of k from `first` ≥ 1, where b has no
-/// root in the unit disc.
+/// A node of a quadrature over 0 < x ≤ 1.
+pub(super) struct Node {
+    pub(super) place: f64,
+    pub(super) weight: f64,
+}
+
+/// The nodes with Σ weight·placeʲ = ∫₀¹ x^(j+first+d−1) (1 − x)^(−2d) a(x)/b(x) dx for every j ≥ 0,
+/// where `first` ≥ 1 and b has no root in the unit disc.
 ///
 /// With x = exp(−eᵛ) the integrand is analytic for |Im v| < π/2 wherever the roots lie, so the
-/// trapezoid rule errs by about exp(−π²/step). Toward x = 1 its terms become a geometric series.
-pub(crate) fn beta_moments(d: f64, first: usize, count: usize, a: &[f64], b: &[f64]) -> Vec<f64> {
+/// trapezoid rule errs by about exp(−π²/step). Toward x = 1 its terms become a geometric series,
+/// whose sum is the last node.
+pub(super) fn beta_nodes(d: f64, first: usize, a: &[f64], b: &[f64]) -> Vec<Node> {
     const STEP: f64 = 0.25;
-    let mut moments = vec![0.0; count];
-    if count == 0 {
-        return moments;
-    }
+    /// exp(−42) is below the rounding error of the integral.
+    const DECAYED: f64 = 42.0;
     let at = |polynomial: &[f64], x: f64| polynomial.iter().rev().fold(0.0, |sum, c| sum * x + c);
     let (rate, ratio) = (first as f64 + d, (-STEP).exp());
-    let end = 1e-15 * at(b, 1.0).clamp(1e-30, 1.0 / (first + count) as f64);
-    let mut s = 42.0 / rate;
+    let end = 1e-15 * at(b, 1.0).clamp(1e-30, 1.0 / (first + b.len()) as f64);
+    let (mut s, mut nodes) = (DECAYED / rate, Vec::new());
     while s > end {
         let gap = -(-s).exp_m1();
-        let x = 1.0 - gap;
-        let mut term = STEP * s * (-rate * s - 2.0 * d * gap.ln()).exp() * at(a, x) / at(b, x);
-        for moment in &mut moments {
-            *moment += term;
-            term *= x;
-        }
+        let place = 1.0 - gap;
+        let density = (-rate * s - 2.0 * d * gap.ln()).exp() * at(a, place) / at(b, place);
+        nodes.push(Node { place, weight: STEP * s * density });
         s *= ratio;
     }
     let power = 1.0 - 2.0 * d;
     let rest = STEP * s.powf(power) / -(-STEP * power).exp_m1() * at(a, 1.0) / at(b, 1.0);
-    moments.iter().map(|moment| moment + rest).collect()
+    nodes.push(Node { place: 1.0, weight: rest });
+    nodes
+}
+
+/// The first `count` integrals of [`beta_nodes`].
+pub(crate) fn beta_moments(d: f64, first: usize, count: usize, a: &[f64], b: &[f64]) -> Vec<f64> {
+    if count == 0 {
+        return Vec::new();
+    }
+    let mut moments = vec![0.0; count];
+    for Node { place, mut weight } in beta_nodes(d, first, a, b) {
+        for moment in &mut moments {
+            *moment += weight;
+            weight *= place;
+        }
+    }
+    moments
 }
 
 #[cfg(test)]
@@ -244,7 +241,7 @@ mod tests {
             d_ar, 1.0 / (1.0 - phi * phi), 1.0 / (1.0 + phi * theta);
             d_ma, 1.0 / (1.0 + phi * theta), 1.0 / (1.0 - theta * theta)
         ];
-        let shape = Shape { d: 0.2, ar: vec![phi], ma: vec![theta] };
+        let shape = ArfimaShape { d: 0.2, ar: vec![phi], ma: vec![theta] };
         assert_relative_eq!(shape.information().unwrap(), expected, epsilon = 1e-12);
     }
 }

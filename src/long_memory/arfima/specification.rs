@@ -1,71 +1,19 @@
-use std::fmt;
-
 use nalgebra::{Complex, DMatrix};
 
 use super::estimation::{Optimum, Problem};
 use super::filter::ArfimaFilter;
 use super::fit::ArfimaFit;
+use super::options::{ArfimaEstimator, ArfimaMean};
 use super::process::ArfimaProcess;
 use super::search::Order;
-use super::shape::Shape;
-use crate::inference::{check_names, invert_information};
+use super::shape::ArfimaShape;
+use crate::inference::{InverseInformation, check_names};
+use crate::model::implement;
 use crate::numeric::least_squares::Qr;
 use crate::numeric::{check, polynomial, scale::Scale, vector};
 use crate::regression::Ols;
 use crate::stored::Version;
-use crate::{Error, Estimates, Result, Trend, Variables, Warning};
-
-/// How an [`Arfima`] model finds d, φ and θ.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-#[cfg_attr(
-    feature = "serde",
-    derive(serde::Serialize, serde::Deserialize),
-    serde(rename_all = "snake_case")
-)]
-#[non_exhaustive]
-pub enum ArfimaEstimator {
-    /// The exact Gaussian likelihood of the stationary process (Sowell 1992).
-    MaximumLikelihood,
-    /// Whittle's approximation ln mean(I/g) + mean(ln g) over the Fourier frequencies strictly
-    /// between 0 and π, with g the model's spectrum (Fox and Taqqu 1986). It is by far the fastest.
-    Whittle,
-    /// The sum of squares of θ(B)⁻¹φ(B)(1 − B)ᵈ(yₜ − μ), with a zero past (Chung and Baillie 1993).
-    ConditionalSumOfSquares,
-}
-
-impl fmt::Display for ArfimaEstimator {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(match self {
-            Self::MaximumLikelihood => "exact maximum likelihood",
-            Self::Whittle => "Whittle",
-            Self::ConditionalSumOfSquares => "conditional sum of squares",
-        })
-    }
-}
-
-/// How an [`Arfima`] model finds its mean, or the intercept of its regression.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-#[cfg_attr(
-    feature = "serde",
-    derive(serde::Serialize, serde::Deserialize),
-    serde(rename_all = "snake_case")
-)]
-#[non_exhaustive]
-pub enum ArfimaMean {
-    /// The sample mean, which for d ≥ 0 is almost efficient. It does not go with regressors.
-    Sample,
-    /// Generalised least squares, together with the other parameters.
-    Joint,
-}
-
-impl fmt::Display for ArfimaMean {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(match self {
-            Self::Sample => "sample mean",
-            Self::Joint => "generalised least squares",
-        })
-    }
-}
+use crate::{Criteria, Error, Estimates, Result, Trend, Variables, Warning};
 
 /// The model φ(B)(1 − B)ᵈ(yₜ − μ − β′xₜ) = θ(B)εₜ, with −½ < d < ½, a stationary AR part and an
 /// invertible MA part. The signs are those of [`ArfimaProcess`].
@@ -180,14 +128,11 @@ impl Arfima {
         let has_mean = self.constant;
         let slopes = coefficients[usize::from(has_mean)..].to_vec();
         let level = if has_mean { coefficients[0] } else { 0.0 };
-        let mut adjusted = y.to_vec();
-        for (column, slope) in regressors.iter().flat_map(|x| x.columns()).zip(&slopes) {
-            vector::axpy(-slope, column, &mut adjusted);
-        }
         let process = ArfimaProcess { shape: shape.clone(), mean: level, variance: 1.0 };
-        let filter = ArfimaFilter::concentrated(process, adjusted)?;
-
         let regressor_names = regressors.map_or(&[][..], Variables::names);
+        let mut filter = ArfimaFilter::empty(process, regressor_names.to_vec(), slopes)?
+            .concentrated(y, regressors)?;
+
         let mut names = shape.names();
         names.extend(
             has_mean.then(|| if regressors.is_some() { "intercept" } else { "mean" }.into()),
@@ -199,16 +144,9 @@ impl Arfima {
             self.covariance(&optimum, spread * filter.process().variance(), &mut warnings);
         let estimates =
             Estimates::new(names, &[shape.values(), coefficients].concat(), Some(covariance));
-        Ok(ArfimaFit {
-            estimator: self.estimator,
-            mean_method: mean,
-            estimates,
-            warnings,
-            fitted: y.iter().zip(filter.residuals()).map(|(y, e)| y - e).collect(),
-            filter,
-            regressor_names: regressor_names.to_vec(),
-            coefficients: slopes,
-        })
+        filter.state.warnings = warnings;
+        let criteria = Criteria::new(filter.log_likelihood(), estimates.len() + 1, n);
+        Ok(ArfimaFit { estimator: self.estimator, mean_method: mean, estimates, criteria, filter })
     }
 
     fn mean_method(&self, has_regressors: bool) -> Result<Option<ArfimaMean>> {
@@ -235,10 +173,9 @@ impl Arfima {
     ) -> DMatrix<f64> {
         let (k, interior) = (self.order.size(), Order::interior(&minimum.x));
         let jacobian = self.order.jacobian(&minimum.x);
-        let own = invert_information(information, &|i| interior[i], warnings).map_or_else(
-            || DMatrix::zeros(k, k),
-            |angles| &jacobian * angles * jacobian.transpose(),
-        );
+        let own = InverseInformation::new(information, &|i| interior[i])
+            .mapped(&jacobian)
+            .covariance(&self.order.shape(&minimum.x).names(), warnings);
         let size = k + regression.nrows();
         DMatrix::from_fn(size, size, |i, j| match (i < k, j < k) {
             (true, true) => own[(i, j)],
@@ -250,7 +187,7 @@ impl Arfima {
     fn warnings(
         &self,
         Optimum { minimum, rival, .. }: &Optimum,
-        shape: &Shape,
+        shape: &ArfimaShape,
         nobs: usize,
     ) -> Result<Vec<Warning>> {
         let mut warnings = self.order.boundary_warnings(&minimum.x, nobs);
@@ -274,6 +211,8 @@ impl Arfima {
         Ok(warnings)
     }
 }
+
+implement!(Arfima: Specification<[f64]> => ArfimaFit);
 
 /// The least-squares fit from which the search starts.
 struct Regression {
@@ -312,7 +251,7 @@ impl Regression {
 /// Moves the coefficients from least squares to generalised least squares, and returns (X′G⁻¹X)⁻¹.
 fn refine(
     problem: &Problem,
-    shape: &Shape,
+    shape: &ArfimaShape,
     design: &Qr,
     unit: f64,
     coefficients: &mut [f64],
@@ -331,7 +270,7 @@ fn refine(
 }
 
 /// The variance of the mean of `n` values, for a unit innovation variance.
-fn variance_of_mean(shape: &Shape, n: usize) -> Result<f64> {
+fn variance_of_mean(shape: &ArfimaShape, n: usize) -> Result<f64> {
     let gamma = shape.autocovariances(n)?;
     let pairs: Vec<f64> = (0..n).map(|lag| (n - lag) as f64).collect();
     Ok((2.0 * vector::dot(&pairs, &gamma) - n as f64 * gamma[0]) / (n as f64).powi(2))

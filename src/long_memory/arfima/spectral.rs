@@ -5,7 +5,7 @@ use std::f64::consts::PI;
 use nalgebra::DMatrix;
 
 use super::search::{Objective, Order};
-use super::shape::Shape;
+use super::shape::ArfimaShape;
 use crate::numeric::elementary::exp_nonpositive;
 use crate::numeric::optimize::{Curvature, Minimum};
 use crate::numeric::simd::{mul_add, vectorized};
@@ -107,7 +107,7 @@ impl Spectral {
 
     /// The derivatives of ln g by each parameter, less their means. Their cross-products are the
     /// information at these frequencies.
-    pub(crate) fn into_scores(mut self, shape: &Shape) -> Vec<Vec<f64>> {
+    pub(crate) fn into_scores(mut self, shape: &ArfimaShape) -> Vec<Vec<f64>> {
         spectrum(&self.bands, &mut self.work, shape);
         self.work.scores.iter().map(|score| Trend::Constant.remove(score)).collect()
     }
@@ -145,7 +145,12 @@ impl Objective for Spectral {
     const CURVATURE: Curvature = Curvature::Always;
 
     /// The shape may be of a lower order than the objective was made for.
-    fn expand(&mut self, shape: &Shape, gradient: &mut [f64], hessian: &mut DMatrix<f64>) -> f64 {
+    fn expand(
+        &mut self,
+        shape: &ArfimaShape,
+        gradient: &mut [f64],
+        hessian: &mut DMatrix<f64>,
+    ) -> f64 {
         let (bands, work) = (&self.bands, &mut self.work);
         let count = vector::sum(&bands.counts);
         let ln_factor = spectrum(bands, work, shape);
@@ -165,7 +170,7 @@ impl Objective for Spectral {
 vectorized! {
     /// Fills the inverses, gains, ratios and scores. The ratios lack a common factor, whose logarithm
     /// it returns.
-    fn spectrum(bands: &Bands, work: &mut Work, shape: &Shape) -> f64 {
+    fn spectrum(bands: &Bands, work: &mut Work, shape: &ArfimaShape) -> f64 {
         let m = bands.power.len();
         let gains = &mut work.gains[..m];
         gains.fill(1.0);
@@ -212,7 +217,7 @@ vectorized! {
     fn derivatives(
         bands: &Bands,
         work: &mut Work,
-        shape: &Shape,
+        shape: &ArfimaShape,
         count: f64,
         total: f64,
         gradient: &mut [f64],
@@ -270,7 +275,7 @@ mod tests {
         let at = [0.2, 0.4, -0.3, 0.1, 0.5, 0.2];
         for mut objective in [fine.coarse(), fine] {
             let mut expand = |x: &[f64], gradient: &mut [f64]| {
-                let shape = Shape { d: x[0], ar: x[1..4].to_vec(), ma: x[4..].to_vec() };
+                let shape = ArfimaShape { d: x[0], ar: x[1..4].to_vec(), ma: x[4..].to_vec() };
                 let mut hessian = DMatrix::zeros(6, 6);
                 (objective.expand(&shape, gradient, &mut hessian), hessian)
             };

@@ -8,6 +8,7 @@ use super::gph::GphRegressor;
 use super::local_whittle::{BANDWIDTH, SEARCHED};
 use crate::long_memory::fractional::{Convolver, accumulate, difference, weights};
 use crate::long_memory::{MemoryEstimate, MemoryMethod};
+use crate::model::implement;
 use crate::numeric::{fft::RealFft, optimize, scale::Scale, vector};
 use crate::stored::Version;
 use crate::{Error, Result, Trend};
@@ -134,6 +135,8 @@ impl ExactLocalWhittle {
     }
 }
 
+implement!(ExactLocalWhittle: Specification<[f64]> => MemoryEstimate);
+
 /// The exact local Whittle estimator for a series with an unknown mean or trend (Shimotsu 2010). It
 /// is the one to use when the series may or may not be stationary.
 ///
@@ -234,6 +237,8 @@ impl TwoStepLocalWhittle {
         Ok(found.into_iter().map(|d| d.with_setting("Deterministic terms", self.trend)).collect())
     }
 }
+
+implement!(TwoStepLocalWhittle: Specification<[f64]> => MemoryEstimate);
 
 /// The periodogram of the fractional differences of one series.
 struct Objective {

@@ -3,6 +3,7 @@ use std::fmt;
 
 use super::band::{Bandwidths, Domain, Frequencies, centre};
 use crate::long_memory::{MemoryEstimate, MemoryMethod};
+use crate::model::implement;
 use crate::numeric::vector;
 use crate::stored::Version;
 use crate::{Error, Result};
@@ -144,3 +145,5 @@ impl Gph {
         bandwidths.counts.iter().map(estimate).collect()
     }
 }
+
+implement!(Gph: Specification<[f64]> => MemoryEstimate);

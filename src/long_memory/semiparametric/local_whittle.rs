@@ -4,6 +4,7 @@ use super::band::{Bandwidths, Domain, Frequencies, centre};
 use super::gph::GphRegressor;
 use crate::Result;
 use crate::long_memory::{MemoryEstimate, MemoryMethod};
+use crate::model::implement;
 use crate::numeric::optimize::{self, Bounds, Curvature, Stopping};
 use crate::stored::Version;
 
@@ -84,6 +85,8 @@ impl LocalWhittle {
         over(y, &Bandwidths::new(y, &mut bandwidths.into_iter().map(Into::into))?)
     }
 }
+
+implement!(LocalWhittle: Specification<[f64]> => MemoryEstimate);
 
 fn over(y: &[f64], bandwidths: &Bandwidths) -> Result<Vec<MemoryEstimate>> {
     const DOMAIN: Domain = Domain { searched: SEARCHED, normal: [-0.5, 0.75] };

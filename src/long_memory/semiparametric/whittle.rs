@@ -7,6 +7,7 @@ use super::local_whittle::fit_power_law;
 use crate::Result;
 use crate::long_memory::self_similar::spectral_shape;
 use crate::long_memory::{MemoryEstimate, MemoryMethod};
+use crate::model::implement;
 use crate::numeric::{check, optimize, vector};
 use crate::stored::Version;
 
@@ -101,6 +102,8 @@ impl Whittle {
         Ok(estimate.with_setting("Model", self.model))
     }
 }
+
+implement!(Whittle: Specification<[f64]> => MemoryEstimate);
 
 /// The estimate of d and the information about it.
 fn gaussian_noise(power: &[f64], nobs: usize) -> Result<(f64, f64)> {

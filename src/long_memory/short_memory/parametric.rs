@@ -6,7 +6,7 @@ use nalgebra::DMatrix;
 
 use super::NULL_HYPOTHESIS;
 use crate::arima::{Arima, ArimaEstimator};
-use crate::long_memory::arfima::{Order, Shape, beta_moments};
+use crate::long_memory::arfima::{ArfimaShape, Order, beta_moments};
 use crate::long_memory::fractional::harmonic;
 use crate::numeric::least_squares::Qr;
 use crate::numeric::{check, fft, levinson, polynomial, scale::Scale, vector};
@@ -73,7 +73,7 @@ impl Tanaka {
 /// ω² = π²/6 − κ′Γ⁻¹κ. The scores of φ and θ span the same space as those of the autoregression
 /// a = φθ, whose Γ⁻¹ is a difference of two triangular products (Gohberg and Semencul 1972). So no
 /// matrix is inverted, and a common root does no harm.
-fn score_variance(shape: &Shape) -> f64 {
+fn score_variance(shape: &ArfimaShape) -> f64 {
     let a = polynomial::multiply(&shape.ar_polynomial(), &shape.ma_polynomial());
     let kappa = beta_moments(0.0, 1, a.len() - 1, &[1.0], &a);
     let reversed: Vec<f64> = a.iter().rev().copied().collect();
@@ -139,7 +139,7 @@ impl BreitungHassler {
 
 /// The ARMA model under the null hypothesis.
 struct NullModel {
-    shape: Shape,
+    shape: ArfimaShape,
     /// The standardized series.
     series: Vec<f64>,
     /// From period p on.
@@ -164,7 +164,7 @@ impl NullModel {
             let fit = model.estimator(ArimaEstimator::ConditionalSumOfSquares).fit(&series)?;
             (fit.ar().to_vec(), fit.ma().to_vec(), fit.warnings().to_vec())
         };
-        let shape = Shape { d: 0.0, ar, ma };
+        let shape = ArfimaShape { d: 0.0, ar, ma };
         let residuals = shape.remove_arma(&series).split_off(p);
         Ok(Self { shape, series, residuals, warnings })
     }
@@ -206,7 +206,7 @@ mod tests {
 
     #[test]
     fn the_variance_of_the_score_is_what_the_information_matrix_leaves() {
-        let at = |ar: &[f64], ma: &[f64]| Shape { d: 0.0, ar: ar.to_vec(), ma: ma.to_vec() };
+        let at = |ar: &[f64], ma: &[f64]| ArfimaShape { d: 0.0, ar: ar.to_vec(), ma: ma.to_vec() };
         let first_order = |x: f64| PI * PI / 6.0 - (1.0 - x * x) * ((1.0 - x).ln() / x).powi(2);
         assert_relative_eq!(score_variance(&at(&[0.8], &[])), first_order(0.8), epsilon = 1e-12);
         assert_relative_eq!(score_variance(&at(&[], &[0.5])), first_order(-0.5), epsilon = 1e-12);

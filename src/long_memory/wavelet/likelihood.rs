@@ -6,6 +6,7 @@ use super::inflation::Inflation;
 use super::{RollingMemory, rolling};
 use crate::inference::distribution::chi_squared_sf;
 use crate::long_memory::{MemoryEstimate, MemoryMethod};
+use crate::model::implement;
 use crate::numeric::check;
 use crate::stored::Version;
 use crate::wavelet::interior::{self, LevelVariance, PowerLaw};
@@ -186,6 +187,8 @@ impl WaveletLikelihood {
         Ok(design)
     }
 }
+
+implement!(WaveletLikelihood: Specification<[f64]> => MemoryEstimate);
 
 /// The likelihood for one design and sample size, ready for any number of samples.
 struct Likelihood {

@@ -3,6 +3,7 @@
 use super::design::{Design, Solution, listed};
 use super::{RollingMemory, rolling};
 use crate::long_memory::{MemoryEstimate, MemoryMethod};
+use crate::model::implement;
 use crate::numeric::check;
 use crate::stored::Version;
 use crate::wavelet::interior::{self, AMPLE_COEFFICIENTS, LevelVariance, PowerLaw};
@@ -173,6 +174,8 @@ impl WaveletRegression {
         Ok(design)
     }
 }
+
+implement!(WaveletRegression: Specification<[f64]> => MemoryEstimate);
 
 fn solve(variances: &[LevelVariance]) -> Solution {
     let line = PowerLaw::through(variances);

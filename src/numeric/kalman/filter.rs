@@ -2,17 +2,16 @@
 
 use std::f64::consts::TAU;
 
+use nalgebra::DMatrix;
+
 use super::model::{Data, Entry, Loading, StateSpace};
 use super::rows::{Lane, Rows, add_scaled, inner, set_scaled, sparse_inner, zeros};
 use super::transition::Transition;
-use crate::numeric::simd::vectorized;
+use crate::numeric::{log_product::LogProduct, simd::vectorized};
 
 /// An observation shows a diffuse direction if its loading on it exceeds this share of the largest
 /// loading possible so far. Rounding leaves about 1e-16 there.
 const DIFFUSE_TOLERANCE: f64 = 1e-9;
-
-/// The running product of variances is turned into a logarithm when it leaves this range.
-const SAFE_PRODUCT: std::ops::Range<f64> = 1e-100..1e100;
 
 /// What became of a period's observation.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -50,6 +49,14 @@ pub(crate) struct Prediction {
     /// For each column, its prediction at each step.
     pub(crate) means: Vec<Vec<f64>>,
     pub(crate) variances: Vec<f64>,
+}
+
+/// The state in the coming period, once its start is no longer diffuse.
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) struct Moments {
+    /// A row for each state, and at least one; a column for each column of the data.
+    pub(crate) mean: DMatrix<f64>,
+    pub(crate) covariance: DMatrix<f64>,
 }
 
 /// The part κ·A·A′ of the state's covariance. Keeping the factor A, and counting its rank, makes
@@ -133,8 +140,7 @@ pub(crate) struct Filter {
     pub(super) diffuse: Option<Diffuse>,
 
     nobs: usize,
-    log_sum: f64,
-    product: f64,
+    determinant: LogProduct,
     cross_products: Rows,
 
     // What the latest update found.
@@ -170,8 +176,7 @@ impl Filter {
             covariance,
             diffuse: Diffuse::new(model, &transition),
             nobs: 0,
-            log_sum: 0.0,
-            product: 1.0,
+            determinant: LogProduct::new(),
             cross_products: Rows::new(columns, columns),
             predictions: zeros(columns),
             innovations: zeros(columns),
@@ -183,6 +188,28 @@ impl Filter {
             mean_scratch: transition.scratch(columns),
             covariance_scratch: transition.scratch(m),
             transition,
+        }
+    }
+
+    /// The filter that goes on from these moments, with no period in its likelihood yet.
+    pub(crate) fn resume(model: &StateSpace, moments: &Moments) -> Self {
+        let mut filter = Self { diffuse: None, ..Self::new(model, moments.mean.ncols()) };
+        let pairs =
+            [(&mut filter.mean, &moments.mean), (&mut filter.covariance, &moments.covariance)];
+        for (rows, matrix) in pairs {
+            for i in 0..matrix.nrows() {
+                (0..matrix.ncols()).for_each(|j| *rows.get_mut(i, j) = matrix[(i, j)]);
+            }
+        }
+        filter
+    }
+
+    /// What [`Self::resume`] needs. The filter must no longer be diffuse.
+    pub(crate) fn moments(&self) -> Moments {
+        let m = self.covariance.count();
+        Moments {
+            mean: DMatrix::from_fn(m, self.columns, |i, j| self.mean.get(i, j)),
+            covariance: DMatrix::from_fn(m, m, |i, j| self.covariance.get(i, j)),
         }
     }
 
@@ -212,7 +239,7 @@ impl Filter {
 
     /// Σ ln F.
     pub(crate) fn log_determinant(&self) -> f64 {
-        self.log_sum + self.product.ln()
+        self.determinant.ln()
     }
 
     /// Σ v(i)·v(j) / F, for the innovations of columns i and j.
@@ -283,13 +310,7 @@ impl Filter {
 
         self.nobs += 1;
         self.cross_products.add_outer(precision, &self.innovations, &self.innovations);
-        let product = self.product * self.variance;
-        if SAFE_PRODUCT.contains(&product) {
-            self.product = product;
-        } else {
-            self.log_sum += self.variance.ln() + self.product.ln();
-            self.product = 1.0;
-        }
+        self.determinant.multiply(self.variance);
         Ok(StepKind::Regular)
     }
 

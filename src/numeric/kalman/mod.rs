@@ -25,6 +25,6 @@ mod rows;
 mod tests;
 mod transition;
 
-pub(crate) use filter::{Filter, Step, StepKind};
+pub(crate) use filter::{Filter, Moments, Step, StepKind};
 pub(crate) use model::{Data, Entry, StateSpace};
 pub(crate) use path::{Path, Smoothed, Target};

@@ -76,6 +76,17 @@ impl<'a> Path<'a> {
         data: Data<'a>,
         targets: &[Target],
     ) -> Result<Self, Breakdown> {
+        Self::record_from(Filter::new(model, data.columns()), model, data, targets)
+    }
+
+    /// Filters the data that follow what `filter` has seen. If that is anything, the model must
+    /// list no diffuse state.
+    pub(crate) fn record_from(
+        filter: Filter,
+        model: &'a StateSpace,
+        data: Data<'a>,
+        targets: &[Target],
+    ) -> Result<Self, Breakdown> {
         let (n, m, columns) = (data.series.len(), model.states.max(1), data.columns());
         let track = |target: &Target| Track {
             weights: Loading::new(
@@ -90,7 +101,7 @@ impl<'a> Path<'a> {
         let mut path = Self {
             model,
             data,
-            filter: Filter::new(model, columns),
+            filter,
             kinds: Vec::with_capacity(n),
             variances: Vec::with_capacity(n),
             innovations: Rows::with_capacity(n, columns),
