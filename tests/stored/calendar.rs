@@ -44,7 +44,7 @@ fn specifications() -> Result<()> {
         Dynamics::mixed([Days::SATURDAY], [Days::SUNDAY]),
         Dynamics::full([Days::WEEKEND]),
     ];
-    let model = Decomposition::dated(start).cycle(2).choose_dynamics(candidates);
+    let model = Decomposition::dated(start).cycle(1).choose_dynamics(candidates);
     let sample = r#"{"version":1,"start":"1949-01","trend_order":2,"period":12,"cycle":2,
         "effects":null,"regressors":null,"criterion":"aic","dynamics":["fixed","contrast_walk",
         {"independent":{"stationary":[[6]],"random_walk":[[7]]}},{"full":[[6,7]]}]}"#;
@@ -94,7 +94,7 @@ fn state() -> Result<()> {
 
     let y = level.with_seasonal(12, 0.1)?.simulate(90, 1)?;
     let model = Decomposition::dated(Period::month(1990, 1)?).cycle(2);
-    let fit = model.dynamics(Dynamics::full([Days::SATURDAY, Days::SUNDAY])).fit(&y)?;
+    let fit = model.dynamics(Dynamics::random_walk([Days::SUNDAY])).fit(&y)?;
     let saved = serde_json::to_string(&fit.state()).unwrap();
     let loaded: DecompositionState = serde_json::from_str(&saved).unwrap();
     assert_eq!(loaded.resume().forecast(14)?, fit.forecast(14)?);
