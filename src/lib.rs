@@ -72,6 +72,8 @@ pub mod arima;
 pub mod calendar;
 pub mod causality;
 pub mod cointegration;
+#[cfg(any(feature = "ndarray", feature = "chrono", feature = "jiff1"))]
+pub mod convert;
 pub mod copula;
 #[cfg(feature = "csv")]
 pub mod csv;

@@ -113,13 +113,13 @@ pub(crate) use stored;
 macro_rules! exported {
     ($type:ty { $($(#[$attribute:meta])* $field:ident),+ $(,)? }) => {
         #[cfg(feature = "serde")]
+        #[allow(non_camel_case_types, reason = "each field's type takes the field's name")]
         impl serde::Serialize for $type {
             fn serialize<S: serde::Serializer>(
                 &self,
                 serializer: S,
             ) -> std::result::Result<S::Ok, S::Error> {
                 #[derive(serde::Serialize)]
-                #[allow(non_camel_case_types, reason = "each field's type takes the field's name")]
                 struct Flat<$($field),+> {
                     $($(#[$attribute])* $field: $field),+
                 }

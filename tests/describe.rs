@@ -146,3 +146,20 @@ fn errors_say_what_would_do() {
     assert!(LongRunVariance::new().pilot_lags(3).estimate(&noise(50, 1)).is_err());
     assert_eq!(difference(&[1.0, 8.0, 27.0, 64.0], 3), Ok(vec![6.0]));
 }
+
+#[test]
+fn variables_are_cut_selected_and_transformed_with_their_names() {
+    use lagwise::Variables;
+
+    let data = Variables::from_rows([[1.0, 10.0], [2.0, -30.0], [4.0, 60.0]]).unwrap();
+    let data = data.with_names(["a", "b"]).unwrap();
+    let part = data.select(["b", "a"]).unwrap().rows(1..).unwrap().map(f64::abs);
+    assert_eq!(part, Variables::from_columns([("b", [30.0, 60.0]), ("a", [2.0, 4.0])]).unwrap());
+    assert_eq!(data.rows(3..).unwrap().nobs(), 0);
+
+    let message = |result: lagwise::Result<Variables>| result.unwrap_err().to_string();
+    assert!(message(data.map_columns(log_returns)).contains("in column \"b\""));
+    assert!(message(data.rows(..=usize::MAX)).contains("a part of 0..3"));
+    assert!(message(data.select([0, 0])).contains("repeated"));
+    assert!(message(Variables::from_rows([&[1.0][..], &[1.0, 2.0]])).contains("row 1"));
+}

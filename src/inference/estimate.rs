@@ -40,13 +40,12 @@ impl fmt::Display for Interval {
 
 /// One estimated quantity, with its standard error.
 #[derive(Debug, Clone, PartialEq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct Estimate {
     name: String,
     value: f64,
     std_error: Option<f64>,
     /// The degrees of freedom where ratios follow Student's t and not the normal distribution.
-    df: Option<f64>,
+    pub(super) df: Option<f64>,
     fixed: bool,
 }
 
@@ -222,6 +221,11 @@ impl Estimates {
             name: name.into(),
             known: self.iter().map(|entry| entry.name.clone()).collect(),
         })
+    }
+
+    /// What tables call an estimate over its standard error.
+    pub(super) fn ratio_name(&self) -> &'static str {
+        if self.df().is_some() { "t" } else { "z" }
     }
 
     pub(super) fn df(&self) -> Option<f64> {

@@ -8,6 +8,7 @@ mod covariance;
 mod criteria;
 pub(crate) mod distribution;
 mod estimate;
+mod export;
 mod forecast;
 pub(crate) mod innovations;
 mod lags;

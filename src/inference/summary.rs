@@ -93,7 +93,7 @@ impl Summary {
         if estimates.is_empty() {
             return self;
         }
-        let ratio = if estimates.df().is_some() { "t" } else { "z" };
+        let ratio = estimates.ratio_name();
         let or_dash = |cell: Option<String>| cell.unwrap_or_else(|| "-".into());
         let rows = estimates.iter().map(|estimate| {
             vec![

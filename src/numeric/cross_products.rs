@@ -3,7 +3,7 @@
 use nalgebra::DMatrix;
 
 use super::least_squares::column;
-use super::simd::{mul_add, vectorized};
+use super::simd::{has_avx512, mul_add, vectorized};
 use super::vector;
 
 /// Rows in a block: the windows of a tile then stay in the first-level cache.
@@ -78,11 +78,7 @@ fn leading_products(columns: &[&[f64]], leaders: usize) -> Vec<f64> {
 
 /// The rows of a tile whose sums fit in the CPU's vector registers. The result does not depend on it.
 fn tallest_tile() -> usize {
-    #[cfg(target_arch = "x86_64")]
-    if is_x86_feature_detected!("avx512f") {
-        return 4;
-    }
-    1
+    if has_avx512() { 4 } else { 1 }
 }
 
 vectorized! {

@@ -7,8 +7,9 @@ use nalgebra::Complex;
 use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
 use rustfft::FftPlanner;
 
-/// The planners keep every plan, so they are dropped once the lengths planned add up to this.
-const CACHED_POINTS: usize = 1 << 23;
+/// The planners keep every plan, so they are dropped before the lengths planned would add up to more
+/// than this, and a longer transform is not kept at all. A plan takes some 25 bytes a point.
+const CACHED_POINTS: usize = 1 << 21;
 
 struct Plans {
     real: RealFftPlanner<f64>,
@@ -26,9 +27,12 @@ fn plan<T>(len: usize, make: impl FnOnce(&mut Plans) -> T) -> T {
     thread_local! {
         static PLANS: RefCell<Plans> = RefCell::new(Plans::new());
     }
+    if len > CACHED_POINTS {
+        return make(&mut Plans::new());
+    }
     PLANS.with_borrow_mut(|plans| {
         if !plans.lengths.contains(&len) {
-            if plans.lengths.iter().sum::<usize>() > CACHED_POINTS {
+            if plans.lengths.iter().sum::<usize>() + len > CACHED_POINTS {
                 *plans = Plans::new();
             }
             plans.lengths.push(len);

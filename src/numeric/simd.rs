@@ -2,6 +2,9 @@
 
 /// Defines a function that is compiled for AVX-512, for AVX2 and portably, and picks one at run time.
 ///
+/// multiversion takes the AVX-512 path only on CPUs with the further extensions of Ice Lake and Zen 4,
+/// so Skylake's servers run the AVX2 one.
+///
 /// The body sees a constant `FMA`, to pass to [`mul_add`]. Whatever it calls in its inner loop
 /// must be `#[inline(always)]`, or that code is compiled without the wider instructions.
 /// Arguments are plain names, and the only generic parameters are constants.
@@ -37,6 +40,12 @@ macro_rules! vectorized {
     };
 }
 pub(crate) use vectorized;
+
+/// Whether [`vectorized!`] functions take the AVX-512 path. The CPU's own flag would say so too often.
+#[multiversion::multiversion(targets("x86_64+avx512f+avx512dq+avx512vl+avx2+fma"))]
+pub(crate) fn has_avx512() -> bool {
+    multiversion::target::target_cfg_f!(target_feature = "avx512f")
+}
 
 /// `a·b + c`, fused only where the CPU can: emulated fusion is some twenty times slower.
 #[inline(always)]

@@ -38,9 +38,23 @@ fn loading_checks_as_the_constructor_does() {
 }
 
 #[test]
+fn missing_and_infinite_values_are_stored() {
+    let data = Variables::from_columns([("x", [f64::NAN, f64::NEG_INFINITY, 0.1])]).unwrap();
+    let json = serde_json::to_string(&data).unwrap();
+    assert!(json.contains(r#"[[null,"-inf",0.1]]"#), "{json}");
+    let bytes = postcard::to_allocvec(&data).unwrap();
+    for loaded in
+        [serde_json::from_str::<Variables>(&json).unwrap(), postcard::from_bytes(&bytes).unwrap()]
+    {
+        assert_eq!(format!("{loaded:?}"), format!("{data:?}"));
+    }
+}
+
+#[test]
 fn results_serialize() {
     let fit = serde_json::to_value(Ols::new().fit(&[1.0, 2.0, 6.0]).unwrap()).unwrap();
     assert_eq!(fit["estimates"]["entries"][0]["name"], "intercept");
+    assert!(fit["estimates"]["entries"][0]["interval_95"]["upper"].as_f64().unwrap() > 3.0);
 }
 
 #[cfg(feature = "csv")]

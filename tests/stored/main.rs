@@ -23,8 +23,8 @@ use std::fmt::Debug;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-/// Asserts that `sample` loads as `value`, that `value` survives a round trip, and that an unknown
-/// version is refused.
+/// Asserts that `sample` loads as `value`, that `value` survives a round trip through JSON and a
+/// binary format, and that an unknown version is refused.
 #[track_caller]
 fn loads<T: Serialize + DeserializeOwned + PartialEq + Debug>(value: &T, sample: &str) {
     let saved = serde_json::to_string(value).unwrap();
@@ -32,6 +32,7 @@ fn loads<T: Serialize + DeserializeOwned + PartialEq + Debug>(value: &T, sample:
         .unwrap_or_else(|error| panic!("{error}; it now saves as\n{saved}"));
     assert_eq!(&loaded, value, "it now saves as\n{saved}");
     assert_eq!(&serde_json::from_str::<T>(&saved).unwrap(), value);
+    assert_eq!(&postcard::from_bytes::<T>(&postcard::to_allocvec(value).unwrap()).unwrap(), value);
     refuses::<T>(&sample.replacen(r#""version":1"#, r#""version":99"#, 1), "format version 99");
 }
 
