@@ -523,3 +523,48 @@ fn the_tests_choose_the_true_differences() -> Result<()> {
     }
     Ok(())
 }
+
+#[test]
+fn the_search_forecasts_the_mean_of_a_few_positive_values() -> Result<()> {
+    let sales = [52_000.0, 55_000.0, 91_000.0, 86_000.0];
+    for (y, mean) in [(&sales[..], 71_000.0), (&sales[..3], 66_000.0), (&[-1.0, 5.0, 2.0], 2.0)] {
+        let fit = AutoArima::new().fit(y)?;
+        assert_relative_eq!(fit.forecast(2)?.mean(), &[mean; 2][..], max_relative = 1e-9);
+        assert!(fit.warnings().iter().any(|warning| matches!(warning, Warning::Skipped { .. })));
+    }
+    assert!(AutoArima::new().fit(&sales[..2]).is_err());
+    Ok(())
+}
+
+#[test]
+fn a_price_is_differenced_once_and_a_wandering_slope_twice() -> Result<()> {
+    let search = AutoArima::new().max_ar(0).max_ma(0);
+    let returns = ArimaProcess::new(&[], 1, &[])?.with_mean(1e-3)?.with_variance(6e-5)?;
+    let (mut once, mut twice) = (0, 0);
+    for seed in 0..20 {
+        let price: Vec<f64> = returns.simulate(1500, seed)?.iter().map(|x| x.exp()).collect();
+        once += usize::from(search.fit(&price)?.order().differences() == 1);
+        let smooth = ArimaProcess::new(&[], 2, &[-0.5])?.simulate(300, seed)?;
+        let positive: Vec<f64> = smooth.iter().map(|x| x + 1e4).collect();
+        twice += usize::from(search.fit(&positive)?.order().differences() == 2);
+    }
+    assert!(once >= 17 && twice >= 18, "{once} and {twice} of 20");
+    Ok(())
+}
+
+#[test]
+fn thousands_of_gaps_and_gaps_at_a_daily_period_fit() -> Result<()> {
+    let mut y = ArimaProcess::new(&[0.6], 1, &[-0.97])?.simulate(7000, 1)?;
+    y.iter_mut().enumerate().filter(|(t, _)| t % 7 >= 5).for_each(|(_, y)| *y = f64::NAN);
+    let fit = Arima::new(1, 1, 1).fit(&y)?;
+    assert!(fit.warnings().is_empty(), "{fit}");
+    assert!(fit.estimates().named("ar1")?.interval(0.99)?.contains(0.6));
+
+    let daily = ArimaProcess::new(&[0.5], 1, &[0.3])?.with_seasonal(&[], 1, &[], 365)?;
+    let mut y = daily.simulate(1200, 2)?;
+    [3, 4, 364, 500, 865, 1198].into_iter().for_each(|t| y[t] = f64::NAN);
+    let fit = Arima::from(daily.order()).fit(&y)?;
+    assert_eq!(fit.nobs(), 1200 - 366 - 6);
+    assert!(fit.log_likelihood() >= daily.filter(&y)?.log_likelihood());
+    Ok(())
+}

@@ -157,7 +157,7 @@ impl ArmaProcess {
         let (mut values, _) =
             innovations::autocovariances(&self.ar, &self.ma, size).ok_or_else(too_persistent)?;
         values.resize(max_lag + 1, 0.0);
-        lag::integrate(&self.phi(), &mut values, size + 1);
+        polynomial::integrate(&self.phi(), &mut values, size + 1);
         values.iter_mut().for_each(|value| *value *= self.variance);
         check::computed("the autocovariance", &values)?;
         Ok(values)
@@ -216,7 +216,7 @@ impl ArmaProcess {
             gain.predict(&mut predictions, error * precision);
             gain.advance(precision);
         }
-        lag::integrate(&self.phi(), &mut path, 0);
+        polynomial::integrate(&self.phi(), &mut path, 0);
         let std_dev = self.variance.sqrt();
         path.iter_mut().for_each(|value| *value = self.mean + std_dev * *value);
         check::computed("the path", &path)?;
@@ -241,7 +241,7 @@ fn roots(polynomial: &[f64]) -> Result<Vec<Complex<f64>>> {
 
 fn weights(numerator: &[f64], denominator: &[f64], max_lag: usize) -> Result<Vec<f64>> {
     check::at_most("the largest lag", max_lag, check::MAX_ELEMENTS - 1)?;
-    let weights = lag::ratio(numerator, denominator, max_lag + 1);
+    let weights = polynomial::divide(numerator, denominator, max_lag + 1);
     check::computed("the weights", &weights)?;
     Ok(weights)
 }

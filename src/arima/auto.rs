@@ -4,7 +4,7 @@ use super::maximum::Solution;
 use super::model::MAX_COEFFICIENTS;
 use super::sample::{self, Sample};
 use super::search::{self, Search, Space};
-use super::{ArimaEstimator, ArimaFit, ArimaOrder, AutoArimaFit};
+use super::{Arima, ArimaEstimator, ArimaFit, ArimaOrder, AutoArimaFit};
 use crate::inference::Progress;
 use crate::numeric::{check, scale::Scale};
 use crate::stored::Version;
@@ -13,14 +13,20 @@ use crate::{Criterion, Error, Result, Variables, Warning};
 /// The most combinations of orders in a full search.
 const MAX_CANDIDATES: usize = 10_000;
 
+/// The fewest values, beyond those that differences and regressors use up.
+const FEWEST: usize = 3;
+
 /// Chooses and fits an [`Arima`](super::Arima) model, after Hyndman and Khandakar (2008).
 ///
 /// 1. D is 1 if, about a centred moving average, the F test for stable seasonality rejects at 1% and a
 ///    slowly changing seasonal pattern explains over 64% of the variance. This takes three cycles.
 /// 2. d rises, up to 2, while the [KPSS test](crate::unit_root::Kpss) on ⌊3√n/13⌋ lags rejects at 5%.
-///    This takes 12 values.
+///    This takes 12 values. A positive series gets no second difference if its growth rates pass the
+///    test and that difference would raise the standard deviation by a fifth, as for a share price.
 /// 3. The orders, and a constant if d + D ≤ 1, are chosen by the criterion. Each candidate is fitted by
 ///    exact maximum likelihood, several at a time in parallel. Seasonal terms take two cycles.
+///    A series that never changes sign cannot have a mean of 0, so without differences or regressors
+///    it always gets a constant. Three values are too few to compare models, and get their mean.
 ///
 /// The tests see the series less its regression on the regressors. KPSS closes up gaps, and the
 /// seasonal test bridges them by straight lines. A step for which the series is too short, or a
@@ -168,7 +174,7 @@ impl AutoArima {
     /// Chooses a model and fits it. NaN is a missing value.
     ///
     /// # Errors
-    /// If a value is infinite; if fewer than 4 values, and one for each regressor, are left after the
+    /// If a value is infinite; if fewer than 3 values, and one for each regressor, are left after the
     /// differences that were fixed; if the regressors have another length or are linearly dependent; if
     /// the largest orders add up to more than 100, or a full search has over 10,000 combinations.
     pub fn fit(&self, y: &[f64]) -> Result<AutoArimaFit> {
@@ -178,8 +184,8 @@ impl AutoArima {
         let fixed = ArimaOrder::new(0, d, 0).seasonal(0, seasonal_d, 0, self.period);
         fixed.check()?;
         let mut limits = self.limits()?;
-        let needed = regressors.map_or(0, Variables::width) + 4;
-        let scale = sample::check_data(y, regressors, fixed.lost() + needed)?;
+        let used = fixed.lost() + regressors.map_or(0, Variables::width);
+        let scale = sample::check_data(y, regressors, used + FEWEST)?;
         let finish = |fit, candidates, tests| AutoArimaFit {
             fit,
             criterion: self.criterion,
@@ -189,6 +195,10 @@ impl AutoArima {
         };
         if let Some(fit) = self.continuation(y, scale, fixed) {
             return Ok(finish(fit?, Vec::new(), Vec::new()));
+        }
+
+        if y.iter().filter(|x| !x.is_nan()).count() == used + FEWEST {
+            return Ok(finish(self.simplest(y, fixed)?, Vec::new(), Vec::new()));
         }
 
         let mut differencing = Differencing::new(y, scale, regressors, fixed);
@@ -206,7 +216,8 @@ impl AutoArima {
         }
         let is_open = |constant: bool| match self.constant {
             Some(chosen) => constant == chosen,
-            None => !constant || base.differences + base.seasonal_differences <= 1,
+            None if constant => base.differences + base.seasonal_differences <= 1,
+            None => base.lost() > 0 || regressors.is_some() || changes_sign(y),
         };
         let samples =
             [false, true].map(|c| is_open(c).then(|| Sample::new(y, scale, &base, c, regressors)));
@@ -235,6 +246,18 @@ impl AutoArima {
         }
         fit.warnings.extend(warnings);
         Ok(finish(fit, trials.iter().map(|trial| space.candidate(trial)).collect(), tests))
+    }
+
+    /// White noise after the `fixed` differences, for a series too short to compare models on.
+    fn simplest(&self, y: &[f64], fixed: ArimaOrder) -> Result<ArimaFit> {
+        let mut model = Arima::from(fixed).constant(self.constant.unwrap_or(fixed.lost() == 0));
+        if let Some(regressors) = &self.regressors {
+            model = model.regressors(regressors);
+        }
+        let mut fit = model.fit(y)?;
+        let detail = format!("the choice of a model, which takes {} values", FEWEST + 1);
+        fit.warnings.push(Warning::Skipped { detail });
+        Ok(fit)
     }
 
     /// The largest p, q, P and Q.
@@ -282,6 +305,10 @@ impl AutoArima {
         let coordinates = Coordinates { order, estimator: ArimaEstimator::MaximumLikelihood };
         Some(ArimaFit::new(coordinates, &sample, solution, y, regressors))
     }
+}
+
+fn changes_sign(y: &[f64]) -> bool {
+    y.iter().any(|&x| x > 0.0) && y.iter().any(|&x| x < 0.0)
 }
 
 /// Whether at most one observed value differs from the rest.

@@ -11,7 +11,7 @@ use nalgebra::DMatrix;
 use super::order::{ArimaOrder, Factor};
 use super::{ArimaEstimator, lag};
 use crate::numeric::dual::{self, Real};
-use crate::numeric::{optimize::Bounds, vector};
+use crate::numeric::{levinson, optimize::Bounds, polynomial, vector};
 
 /// The bound on a mapped coordinate: a partial autocorrelation of 1 − 3·10⁻⁸.
 const BOUND: f64 = 9.0;
@@ -23,6 +23,10 @@ pub(super) struct Coordinates {
 }
 
 impl Coordinates {
+    pub(super) fn new(order: ArimaOrder, estimator: ArimaEstimator) -> Self {
+        Self { order, estimator }
+    }
+
     pub(super) fn is_conditional(&self) -> bool {
         self.estimator == ArimaEstimator::ConditionalSumOfSquares
     }
@@ -60,7 +64,7 @@ impl Coordinates {
             for k in 0..own.len() {
                 let tanh = own[k].value().tanh();
                 own[k] = own[k].chain(tanh, (1.0 - tanh) * (1.0 + tanh));
-                super::innovations::step_up(own, k);
+                levinson::step_up(own, k);
             }
             own.iter_mut().for_each(|c| *c = *c * -factor.sign);
         }
@@ -106,7 +110,10 @@ impl Coordinates {
         }
         // The derivative of an error by a coefficient at lag j is −Bʲ/p(B) times the errors.
         let response = |(factor, polynomial): &(Factor, Vec<f64>)| {
-            lag::spread(&lag::ratio(&[1.0], polynomial, len.div_ceil(factor.step)), factor.step)
+            lag::spread(
+                &polynomial::divide(&[1.0], polynomial, len.div_ceil(factor.step)),
+                factor.step,
+            )
         };
         let responses: Vec<Vec<f64>> = factors.iter().map(response).collect();
         let mut scores = Vec::new();

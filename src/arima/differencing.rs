@@ -1,6 +1,6 @@
 //! The tests that choose the numbers of differences.
 
-use super::{ArimaOrder, sample::Sample};
+use super::{ArimaOrder, gaps::bridged, sample::Sample};
 use crate::numeric::{scale::Scale, vector};
 use crate::unit_root::Kpss;
 use crate::{Error, NullDistribution, Result, Tail, TestResult, Variables, Warning};
@@ -10,6 +10,12 @@ const MAX_DIFFERENCES: usize = 2;
 
 /// The fewest values on which the KPSS test is run.
 const KPSS_MINIMUM: usize = 12;
+
+const KPSS_LEVEL: f64 = 0.05;
+
+/// A difference that raises the standard deviation by this factor finds a first autocorrelation below
+/// 0.28. That of white noise raises it by √2.
+const OVERDIFFERENCED: f64 = 1.2;
 
 /// The fewest cycles on which seasonality is tested. The moving average uses up one.
 const SEASONAL_MINIMUM: usize = 3;
@@ -76,24 +82,57 @@ impl<'a> Differencing<'a> {
                 self.skip(format!("the test for {step}, which takes {KPSS_MINIMUM} values"));
                 break;
             }
-            let mut w = self.order.difference(series.clone());
-            w.retain(|x| !x.is_nan());
-            if w.len() < KPSS_MINIMUM {
-                w = self.order.difference(bridged(&series));
-            }
-            let test =
-                match Kpss::new().lags((3.0 * (w.len() as f64).sqrt() / 13.0) as usize).test(&w) {
-                    Err(Error::Degenerate { .. }) => break,
-                    other => other?,
-                };
-            let rejects = test.rejects(0.05);
+            let Some(test) = self.kpss(&series)? else { break };
+            let mut rejects = test.rejects(KPSS_LEVEL);
             self.tests.push(test.with_choice("Differences", self.order.differences));
+            if rejects && let Some(test) = self.steady_growth(&series)? {
+                self.tests.push(test.with_choice("Differences of logarithms", 1));
+                rejects = false;
+            }
             match rejects.then(|| self.adopt(next, &step)) {
                 Some(Some(disturbances)) => series = disturbances,
                 _ => break,
             }
         }
         Ok(())
+    }
+
+    /// The test of the series after the present differences, unless those are constant.
+    fn kpss(&self, series: &[f64]) -> Result<Option<TestResult>> {
+        let mut w = self.observed_differences(series);
+        if w.len() < KPSS_MINIMUM {
+            w = self.order.difference(bridged(series));
+        }
+        match Kpss::new().lags((3.0 * (w.len() as f64).sqrt() / 13.0) as usize).test(&w) {
+            Err(Error::Degenerate { .. }) => Ok(None),
+            other => other.map(Some),
+        }
+    }
+
+    fn observed_differences(&self, series: &[f64]) -> Vec<f64> {
+        let mut w = self.order.difference(series.to_vec());
+        w.retain(|x| !x.is_nan());
+        w
+    }
+
+    /// The test that speaks against a second difference of a positive series, if there is one.
+    ///
+    /// The changes of a price grow with its level, in mean and in variance, so KPSS rejects them. But
+    /// its growth rates pass, and its changes are so nearly uncorrelated that another difference would
+    /// only add a unit root to the MA part.
+    fn steady_growth(&self, series: &[f64]) -> Result<Option<TestResult>> {
+        if self.order.differences != 1 || series.iter().any(|&x| x <= 0.0) {
+            return Ok(None);
+        }
+        let changes = self.observed_differences(series);
+        let spread = |values: &[f64]| Scale::of(values).std_dev;
+        if changes.len() < KPSS_MINIMUM
+            || spread(&vector::differences(&changes)) < OVERDIFFERENCED * spread(&changes)
+        {
+            return Ok(None);
+        }
+        let logarithms: Vec<f64> = series.iter().map(|x| x.ln()).collect();
+        Ok(self.kpss(&logarithms)?.filter(|test| !test.rejects(KPSS_LEVEL)))
     }
 
     /// Moves to these differences if the data allow them, and then returns the disturbances.
@@ -121,21 +160,6 @@ impl<'a> Differencing<'a> {
         columns.zip(coefficients).for_each(|(x, beta)| vector::axpy(-beta, x, &mut series));
         Ok(series)
     }
-}
-
-/// The series between its first and last observed values, with gaps bridged by straight lines.
-fn bridged(y: &[f64]) -> Vec<f64> {
-    let mut filled: Vec<f64> = Vec::with_capacity(y.len());
-    let mut previous: Option<(usize, f64)> = None;
-    for (t, &value) in y.iter().enumerate().filter(|(_, value)| !value.is_nan()) {
-        if let Some((since, from)) = previous {
-            let slope = (value - from) / (t - since) as f64;
-            filled.extend((1..t - since).map(|step| from + slope * step as f64));
-        }
-        filled.push(value);
-        previous = Some((t, value));
-    }
-    filled
 }
 
 /// Whether a series of at least three cycles needs a seasonal difference, and the test behind that.

@@ -1,11 +1,10 @@
 use std::f64::consts::TAU;
 use std::fmt;
 
+use super::ArimaProcess;
 use super::recursions::{Errors, Recursions};
-use super::{ArimaProcess, gaps, sample};
 use crate::describe::LjungBox;
 use crate::inference::{Summary, summary::number};
-use crate::numeric::kalman::{Data, Filter, StepKind};
 use crate::numeric::{check, vector};
 use crate::{Error, Forecast, Result, TestResult, Variables};
 
@@ -39,18 +38,10 @@ pub struct ArimaFilter {
 
 #[derive(Debug, Clone, PartialEq)]
 struct State {
-    engine: Engine,
+    recursions: Recursions,
     is_conditional: bool,
     /// The variances of the residuals, in units of the innovation variance.
     variances: Vec<f64>,
-    /// The series less its regression, from which the Kalman filter starts at the first gap.
-    disturbances: Vec<f64>,
-}
-
-#[derive(Debug, Clone, PartialEq)]
-enum Engine {
-    Complete(Recursions),
-    Gaps(Box<Filter>),
 }
 
 impl ArimaFilter {
@@ -61,7 +52,7 @@ impl ArimaFilter {
         y: &[f64],
         regressors: Option<&Variables>,
     ) -> Result<Self> {
-        let engine = Engine::Complete(Recursions::new(&process, is_conditional)?);
+        let recursions = Recursions::new(&process, is_conditional)?;
         let mut filter = Self {
             process,
             regressors: regressors.map_or(Vec::new(), |x| x.names().to_vec()),
@@ -70,12 +61,7 @@ impl ArimaFilter {
             sum_of_squares: 0.0,
             residuals: Vec::new(),
             fitted: Vec::new(),
-            state: State {
-                engine,
-                is_conditional,
-                variances: Vec::new(),
-                disturbances: Vec::new(),
-            },
+            state: State { recursions, is_conditional, variances: Vec::new() },
         };
         filter.extend(y, regressors)?;
         Ok(filter)
@@ -167,18 +153,8 @@ impl ArimaFilter {
     fn predict(&self, horizon: usize, regressors: Option<&Variables>) -> Result<Forecast> {
         check::horizon(horizon)?;
         self.check_regressors(regressors, horizon, "the future regressors")?;
-        let (mut means, variances) = match &self.state.engine {
-            Engine::Complete(recursions) => (
-                recursions.forecast_means(&self.process, horizon),
-                recursions.forecast_variances(&self.process, horizon),
-            ),
-            Engine::Gaps(filter) => {
-                let mut prediction = filter
-                    .forecast(horizon, &[])
-                    .ok_or_else(|| Error::numerical("the start of the series is not determined"))?;
-                (prediction.means.swap_remove(0), prediction.variances)
-            }
-        };
+        let mut means = self.state.recursions.forecast_means(&self.process, horizon);
+        let variances = self.state.recursions.forecast_variances(&self.process, horizon);
         self.process.add_regression(1.0, regressors, &mut means);
         let std_dev = self.process.variance.sqrt();
         Forecast::normal(means, variances.iter().map(|ratio| std_dev * ratio.sqrt()).collect())
@@ -215,70 +191,33 @@ impl ArimaFilter {
         let mut disturbances = y.to_vec();
         process.add_regression(-1.0, regressors, &mut disturbances);
 
-        let mut engine = state.engine.clone();
-        if matches!(engine, Engine::Complete(_)) && sample::has_gaps(y) {
-            let mut filter = gaps::filter(&process.order, &process.arma, process.mean, 1)?;
-            if !state.disturbances.is_empty() {
-                gaps::run(&mut filter, Data::series(&state.disturbances), &mut |_, _| ())?;
-            }
-            engine = Engine::Gaps(Box::new(filter));
+        let mut recursions = state.recursions.clone();
+        let Errors { errors, variances, predicted } = recursions.run(process, &disturbances)?;
+        let skipped = y.len() - errors.len();
+        let mut fitted: Vec<f64> = y[skipped..].iter().zip(&errors).map(|(y, e)| y - e).collect();
+        for (t, prediction) in predicted {
+            let columns = regressors.into_iter().flat_map(Variables::columns);
+            let effects = columns.zip(&process.coefficients).map(|(x, beta)| beta * x[skipped + t]);
+            fitted[t] = prediction + effects.sum::<f64>();
         }
-        let (batch, fitted, [count, squares, log_determinant]) = match &mut engine {
-            Engine::Complete(recursions) => {
-                let batch = recursions.run(process, &disturbances)?;
-                let values = &y[y.len() - batch.errors.len()..];
-                let fitted = values.iter().zip(&batch.errors).map(|(y, error)| y - error).collect();
-                let sums = sums(&batch.errors, &batch.variances);
-                (batch, fitted, sums)
-            }
-            Engine::Gaps(filter) => {
-                let first = if state.disturbances.is_empty() { process.order.lost() } else { 0 };
-                let (batch, mut fitted) = run_with_gaps(filter, &disturbances)?;
-                process.add_regression(1.0, regressors, &mut fitted);
-                let pairs = batch.errors.iter().zip(&batch.variances);
-                let (errors, variances): (Vec<f64>, Vec<f64>) =
-                    pairs.filter(|pair| !pair.0.is_nan()).unzip();
-                let batch = Errors {
-                    errors: batch.errors[first..].to_vec(),
-                    variances: batch.variances[first..].to_vec(),
-                };
-                (batch, fitted.split_off(first), sums(&errors, &variances))
-            }
-        };
-        let deviance =
-            count * (TAU * process.variance).ln() + log_determinant + squares / process.variance;
+        // An error that overflowed must not pass for a missing one.
+        let count = y.iter().filter(|x| !x.is_nan()).count() - skipped;
+        let terms = errors.iter().zip(&variances).filter(|(error, _)| !error.is_nan());
+        let (found, squares) = terms.fold((0, 0.0), |(n, sum), (e, f)| (n + 1, sum + e * e / f));
+        let deviance = count as f64 * (TAU * process.variance).ln()
+            + vector::sum_ln(&variances)
+            + if found == count { squares / process.variance } else { f64::NAN };
         check::computed("the log-likelihood", &[deviance])?;
 
-        self.nobs += count as usize;
+        self.nobs += count;
         self.log_likelihood -= 0.5 * deviance;
         self.sum_of_squares += squares;
-        self.state.engine = engine;
-        join(&mut self.residuals, batch.errors);
+        self.state.recursions = recursions;
+        join(&mut self.residuals, errors);
         join(&mut self.fitted, fitted);
-        join(&mut self.state.variances, batch.variances);
-        join(&mut self.state.disturbances, disturbances);
+        join(&mut self.state.variances, variances);
         Ok(())
     }
-}
-
-/// The number of errors, Σ e²/F and Σ ln F.
-fn sums(errors: &[f64], variances: &[f64]) -> [f64; 3] {
-    let squares = errors.iter().zip(variances).map(|(error, variance)| error * error / variance);
-    [errors.len() as f64, squares.sum(), vector::sum_ln(variances)]
-}
-
-/// The errors and the predictions of every period, with NaN where there is none.
-fn run_with_gaps(filter: &mut Filter, values: &[f64]) -> Result<(Errors, Vec<f64>)> {
-    let mut predictions = vec![f64::NAN; values.len()];
-    let mut batch = Errors { errors: predictions.clone(), variances: vec![1.0; values.len()] };
-    let start = gaps::run(filter, Data::series(values), &mut |t, step| {
-        predictions[t] = step.predictions[0];
-        if step.kind == StepKind::Regular {
-            (batch.errors[t], batch.variances[t]) = (step.innovations[0], step.variance);
-        }
-    })?;
-    (0..start).filter(|&t| values[t].is_nan()).for_each(|t| predictions[t] = f64::NAN);
-    Ok((batch, predictions))
 }
 
 /// Appends without a copy where there is nothing yet.

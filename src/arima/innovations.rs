@@ -8,7 +8,8 @@
 
 use super::lag;
 use crate::Error;
-use crate::numeric::dual::Real;
+use crate::numeric::dual::{Real, keep_rounds_apart};
+use crate::numeric::levinson::{step_down, step_up};
 
 /// The largest variance of the autoregressive part that the recursions accept. They carry a relative
 /// error of about this times the rounding unit.
@@ -22,18 +23,6 @@ pub(super) fn too_persistent() -> Error {
     Error::numerical("the AR part is too close to a unit root; difference the series instead")
 }
 
-/// Levinson's step from the coefficients `ar[..k]` and the partial autocorrelation `ar[k]`.
-#[inline(always)]
-pub(super) fn step_up<T: Real>(ar: &mut [T], k: usize) {
-    let partial = ar[k];
-    for j in 0..k.div_ceil(2) {
-        let (low, high) = (ar[j], ar[k - 1 - j]);
-        ar[j] = low - partial * high;
-        ar[k - 1 - j] = high - partial * low;
-        keep_rounds_apart::<T>();
-    }
-}
-
 /// Autocovariances of the pure autoregression at lags `0..=max_lag` or more; `None` if it is not
 /// stationary. Levinson's recursion runs down to the partial autocorrelations and up again, in O(p²).
 #[inline(always)]
@@ -41,18 +30,10 @@ fn autoregression<T: Real>(ar: &[T], max_lag: usize) -> Option<Vec<T>> {
     let mut work = ar.to_vec();
     let mut variance = T::constant(1.0);
     for k in (0..work.len()).rev() {
-        let partial = work[k];
-        if !(partial.value().abs() < 1.0) {
+        if !(work[k].value().abs() < 1.0) {
             return None;
         }
-        let growth = ((T::constant(1.0) - partial) * (T::constant(1.0) + partial)).recip();
-        variance = variance * growth;
-        for j in 0..k.div_ceil(2) {
-            let (low, high) = (work[j], work[k - 1 - j]);
-            work[j] = growth * (low + partial * high);
-            work[k - 1 - j] = growth * (high + partial * low);
-            keep_rounds_apart::<T>();
-        }
+        variance = variance * step_down(&mut work, k);
     }
     let mut covariances = Vec::with_capacity(max_lag + 1);
     covariances.push(variance);
@@ -233,14 +214,5 @@ impl Gain<f64> {
     pub(super) fn solve_steady(&self, predictions: &[f64], z: &mut [f64]) {
         z.iter_mut().zip(&predictions[..self.covariances.len()]).for_each(|(z, known)| *z -= known);
         lag::divide(&lag::monic(&self.covariances, self.variance.recip()), z);
-    }
-}
-
-/// Keeps the compiler from vectorising a loop over dual numbers across its rounds. Each number is a
-/// vector already, and the gathers and scatters that it would use take twice as long.
-#[inline(always)]
-fn keep_rounds_apart<T>() {
-    if size_of::<T>() > size_of::<f64>() {
-        std::hint::black_box(());
     }
 }

@@ -5,6 +5,7 @@ use std::array::from_fn;
 use nalgebra::Complex;
 
 use crate::Result;
+use crate::numeric::polynomial::{integrate, terms};
 use crate::numeric::simd::{mul_add, vectorized};
 use crate::numeric::{levinson, polynomial};
 
@@ -61,11 +62,6 @@ pub(super) fn with_roots(
     Ok(product.iter().map(|c| c.re).collect())
 }
 
-/// The lags and coefficients of the terms that are not zero, but for the leading 1; the longest first.
-fn terms(polynomial: &[f64]) -> Vec<(usize, f64)> {
-    polynomial.iter().copied().enumerate().skip(1).rev().filter(|&(_, c)| c != 0.0).collect()
-}
-
 vectorized! {
     /// Fills `output` with the last values of p(B)x, taking x as 0 before its start.
     pub(super) fn multiply(polynomial: &[f64], x: &[f64], output: &mut [f64]) {
@@ -92,24 +88,6 @@ vectorized! {
     }
 }
 
-/// Solves p(B)y = x in place from index `start` on. The values before it are taken as those of y,
-/// and y as 0 before index 0. Zero coefficients cost nothing.
-pub(super) fn integrate(polynomial: &[f64], x: &mut [f64], start: usize) {
-    let terms = terms(polynomial);
-    for t in start..x.len() {
-        let known = terms.iter().filter(|&&(lag, _)| lag <= t);
-        x[t] = known.fold(x[t], |value, &(lag, c)| value - c * x[t - lag]);
-    }
-}
-
-/// The first `len` terms of the power series of a ratio.
-pub(super) fn ratio(numerator: &[f64], denominator: &[f64], len: usize) -> Vec<f64> {
-    let mut series = numerator.to_vec();
-    series.resize(len, 0.0);
-    integrate(denominator, &mut series, 0);
-    series
-}
-
 const BLOCK: usize = 8;
 
 vectorized! {
@@ -122,7 +100,7 @@ vectorized! {
         if degree == 0 || x.len() < degree + 16 * BLOCK {
             return integrate(polynomial, x, 0);
         }
-        let response = ratio(&[1.0], polynomial, BLOCK);
+        let response = polynomial::divide(&[1.0], polynomial, BLOCK);
         let inputs: [[f64; BLOCK]; BLOCK] =
             from_fn(|i| from_fn(|k| if k < i { 0.0 } else { response[k - i] }));
         let mut earlier = Vec::new();

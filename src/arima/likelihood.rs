@@ -1,22 +1,16 @@
 //! The likelihood with the variance and the regression concentrated out, and its gradient.
-//!
-//! While the gain still changes, the recursions run on dual numbers. Once it has settled, the rest
-//! of the sample goes through a fixed filter, whose gradient takes one more pass, backwards.
 
 use nalgebra::DMatrix;
 
 use super::coordinates::Coordinates;
 use super::innovations::Gain;
-use super::sample::Sample;
-use super::{gaps, lag};
+use super::outliers::{self, Outliers};
+use super::sample::{Gaps, Sample};
+use super::whitening::{self, GainRecord};
+use super::{gap_likelihood, lag};
 use crate::numeric::dual::{Dual, Real};
-use crate::numeric::kalman::Data;
 use crate::numeric::lanes::LANES;
-use crate::numeric::{cholesky::Cholesky, simd::vectorized, vector};
-
-/// The step of the numerical gradient where there are gaps. It is longer than usual, because near a
-/// unit root the likelihood carries the rounding error of a very large starting variance.
-const GAP_STEP: f64 = 5e-5;
+use crate::numeric::{cholesky::Cholesky, vector};
 
 /// The generalised least-squares fit at given ARMA coefficients.
 #[derive(Debug, Clone)]
@@ -30,63 +24,90 @@ pub(super) struct Profile {
     pub(super) gram: Cholesky,
 }
 
+/// How the likelihood deals with missing values. Both ways give the same, exact value.
+#[derive(Clone, Copy)]
+enum Route<'a> {
+    Complete,
+    Outliers(&'a Gaps),
+    GapFilter(&'a Gaps),
+}
+
 /// The objective of one model on one sample, with the buffers that it reuses.
 pub(super) struct Likelihood<'a> {
     pub(super) sample: &'a Sample,
     pub(super) coordinates: Coordinates,
     /// The number of terms.
     pub(super) nobs: usize,
+    route: Route<'a>,
     /// Room for the whitened basis and series, and after them for three more series.
     workspace: Vec<f64>,
+    record: GainRecord,
 }
 
 impl<'a> Likelihood<'a> {
     /// The sample is longer than the model's lags, and has no gaps if the estimator is conditional.
     pub(super) fn new(sample: &'a Sample, coordinates: Coordinates) -> Self {
         let given = if coordinates.is_conditional() { coordinates.order.ar_degree() } else { 0 };
+        let route = match &sample.gaps {
+            None => Route::Complete,
+            Some(gaps) if outliers::suit(&gaps.pattern, &coordinates.order) => {
+                Route::Outliers(gaps)
+            }
+            Some(gaps) => Route::GapFilter(gaps),
+        };
         Self {
             sample,
             coordinates,
             nobs: sample.nobs - given,
-            workspace: vec![
-                0.0;
-                (sample.names.len() + 4) * sample.nobs * usize::from(!sample.has_gaps())
-            ],
+            route,
+            workspace: vec![0.0; (sample.names.len() + 4) * sample.series.len()],
+            record: GainRecord::default(),
         }
     }
 
     /// `None` where the recursions cannot be trusted.
     pub(super) fn profile(&mut self, point: &[f64]) -> Option<Profile> {
+        self.regress(point).map(|(profile, _)| profile)
+    }
+
+    fn regress(&mut self, point: &[f64]) -> Option<(Profile, Option<Outliers<'a>>)> {
         let Sample { series, basis, .. } = self.sample;
-        let (order, coefficients) = (self.coordinates.order, self.coordinates.coefficients(point));
         let k = self.sample.names.len();
-        let (log_determinant, products) = if self.sample.has_gaps() {
-            let mut filter = gaps::filter(&order, &coefficients, 0.0, k + 1).ok()?;
-            filter.run(Data { series, regressors: basis, loadings: &[] }).ok()?;
-            let product = |i, j| filter.cross_product((i + 1) % (k + 1), (j + 1) % (k + 1));
-            (filter.log_determinant(), DMatrix::from_fn(k + 1, k + 1, product))
+        let (ar, ma) = self.coordinates.order.expand(&self.coordinates.coefficients(point));
+        let conditional = self.coordinates.is_conditional();
+        let gain = if conditional { Gain::conditional(&ma) } else { Gain::stationary(&ar, &ma)? };
+        let phi = lag::monic(&ar, -1.0);
+        let has_outliers = matches!(self.route, Route::Outliers(_));
+        let rows = if has_outliers { series.len() } else { self.nobs };
+        let whitened = &mut self.workspace[..(k + 1) * rows];
+        let mut log_determinant = if let Route::GapFilter(gaps) = self.route {
+            let found = gap_likelihood::whiten(&gaps.pattern, &ar, gain, &gaps.levels, whitened);
+            found.ok()?.log_determinant
         } else {
-            let (ar, ma) = order.expand(&coefficients);
             let columns = basis.chunks_exact(series.len()).chain([&series[..]]);
-            let polynomial = lag::monic(&ar, -1.0);
-            let whitened = &mut self.workspace[..(k + 1) * self.nobs];
-            for (column, output) in columns.zip(whitened.chunks_exact_mut(self.nobs)) {
-                lag::multiply(&polynomial, column, output);
+            for (column, output) in columns.zip(whitened.chunks_exact_mut(rows)) {
+                lag::multiply(&phi, column, output);
             }
-            let conditional = self.coordinates.is_conditional();
-            let gain =
-                if conditional { Gain::conditional(&ma) } else { Gain::stationary(&ar, &ma)? };
-            let log_determinant = whiten(gain, whitened, self.nobs)?;
-            let column = |j: usize| &whitened[j * self.nobs..][..self.nobs];
-            let lower = |i, j| if i < j { 0.0 } else { vector::dot(column(i), column(j)) };
-            (log_determinant, DMatrix::from_fn(k + 1, k + 1, lower))
+            whitening::whiten(gain, whitened, rows, has_outliers.then_some(&mut self.record))?
         };
+        let column = |j: usize| &whitened[j * rows..][..rows];
+        let lower = |i, j| if i < j { 0.0 } else { vector::dot(column(i), column(j)) };
+        let mut products = DMatrix::from_fn(k + 1, k + 1, lower);
+        let mut outliers = None;
+        if let Route::Outliers(gaps) = self.route {
+            let found =
+                outliers.insert(Outliers::new(&gaps.pattern, &phi, &self.record, whitened)?);
+            log_determinant += found.log_determinant() - gaps.log_jacobian;
+            for j in 0..=k {
+                (j..=k).for_each(|i| products[(i, j)] -= found.explained(i, j));
+            }
+        }
         let gram = Cholesky::new(&products)?;
         let mut coefficients: Vec<f64> = (0..k).map(|j| gram.lower()[(k, j)]).collect();
         gram.backward(&mut coefficients);
         let sum_of_squares = gram.lower()[(k, k)].powi(2);
         let value = concentrated(sum_of_squares, log_determinant, self.nobs);
-        Some(Profile { value, sum_of_squares, coefficients, gram })
+        Some((Profile { value, sum_of_squares, coefficients, gram }, outliers))
     }
 
     pub(super) fn value(&mut self, point: &[f64]) -> f64 {
@@ -101,31 +122,51 @@ impl<'a> Likelihood<'a> {
         gradient: &mut [f64],
     ) -> Option<(f64, Vec<f64>)> {
         let Sample { series, basis, .. } = self.sample;
-        let mut coefficients = Vec::new();
-        if self.sample.has_gaps() {
-            let profile = self.profile(point)?;
-            let mut nearby = point.to_vec();
-            for (j, slope) in gradient.iter_mut().enumerate() {
-                let [above, below] = [GAP_STEP, -GAP_STEP].map(|step| {
-                    nearby[j] = point[j] + step;
-                    self.value(&nearby)
-                });
-                (nearby[j], *slope) = (point[j], (above - below) / (2.0 * GAP_STEP));
-            }
-            return Some((profile.value, profile.coefficients));
-        } else if !basis.is_empty() {
-            coefficients = self.profile(point)?.coefficients;
+        if point.is_empty() {
+            return self.profile(point).map(|profile| (profile.value, profile.coefficients));
         }
-        let spare = &mut self.workspace[(coefficients.len() + 1) * series.len()..];
-        let (u, buffer) = spare.split_at_mut(series.len());
+        let (mut coefficients, mut outliers) = (Vec::new(), None);
+        if !basis.is_empty() || matches!(self.route, Route::Outliers(_)) {
+            (Profile { coefficients, .. }, outliers) = self.regress(point)?;
+        }
+        let (basis, series) = match self.route {
+            Route::GapFilter(gaps) => gaps.levels.split_at(gaps.levels.len() - gaps.pattern.len),
+            _ => (&basis[..], &series[..]),
+        };
+        if self.workspace.len() < series.len() {
+            self.workspace.resize(series.len(), 0.0);
+        }
+        let (u, buffer) = self.workspace.split_at_mut(series.len());
         u.copy_from_slice(series);
         for (column, coefficient) in basis.chunks_exact(series.len()).zip(&coefficients) {
             vector::axpy(-coefficient, column, u);
         }
-        let mut value = f64::INFINITY;
+        let determinant = outliers.map(|outliers| {
+            outliers.remove(&coefficients, u);
+            (outliers.log_determinant(), outliers.determinant_series())
+        });
+
+        let (coordinates, mut value) = (&self.coordinates, f64::INFINITY);
         for (pass, slopes) in gradient.chunks_mut(LANES).enumerate() {
             let variables = Dual::variables(point, pass * LANES);
-            let result = differentiate(&self.coordinates, &variables, u, buffer)?;
+            let (squares, log_determinant) = match (self.route, &determinant) {
+                (Route::GapFilter(gaps), _) => {
+                    let (ar, ma) = coordinates.order.expand(&coordinates.coefficients(&variables));
+                    let gain = Gain::stationary(&ar, &ma)?;
+                    gap_likelihood::differentiate(&gaps.pattern, &ar, gain, u)?
+                }
+                (Route::Outliers(gaps), Some((of_dummies, [a, b]))) => {
+                    let ([squares, a, b], complete) =
+                        whitening::differentiate(coordinates, &variables, [u, a, b], buffer)?;
+                    (squares, complete + (a - b).chain(of_dummies - gaps.log_jacobian, 1.0))
+                }
+                _ => {
+                    let ([squares], complete) =
+                        whitening::differentiate(coordinates, &variables, [u], buffer)?;
+                    (squares, complete)
+                }
+            };
+            let result = concentrated(squares, log_determinant, self.nobs);
             slopes.copy_from_slice(&result.slope.0[..slopes.len()]);
             value = result.value;
         }
@@ -137,152 +178,6 @@ impl<'a> Likelihood<'a> {
 fn concentrated<T: Real>(sum_of_squares: T, log_determinant: T, nobs: usize) -> T {
     let n = nobs as f64;
     ((sum_of_squares * n.recip()).ln() * n + log_determinant) * 0.5
-}
-
-/// A sum of logarithms of variances, with one logarithm for many terms.
-struct LogSum<T> {
-    sum: T,
-    product: T,
-}
-
-impl<T: Real> LogSum<T> {
-    #[inline(always)]
-    fn new() -> Self {
-        Self { sum: T::constant(0.0), product: T::constant(1.0) }
-    }
-
-    #[inline(always)]
-    fn add(&mut self, variance: T) {
-        self.product = self.product * variance;
-        if self.product.value() > 1e100 {
-            *self = Self { sum: self.sum + self.product.ln(), ..Self::new() };
-        }
-    }
-
-    /// The total, with `count` more terms of this variance.
-    #[inline(always)]
-    fn finish(self, variance: T, count: usize) -> T {
-        self.sum + self.product.ln() + variance.ln() * count as f64
-    }
-}
-
-fn values(coefficients: &[Dual]) -> Vec<f64> {
-    coefficients.iter().map(|c| c.value).collect()
-}
-
-vectorized! {
-    /// Turns each column of z into errors of unit variance, and returns Σ ln F.
-    fn whiten(gain: Gain<f64>, columns: &mut [f64], n: usize) -> Option<f64> {
-        let mut gain = gain;
-        let mut columns: Vec<_> = columns.chunks_exact_mut(n).map(|z| (z, gain.blank())).collect();
-        let mut log_determinant = LogSum::new();
-        let mut t = 0;
-        while t < n && !gain.is_settled() {
-            let precision = gain.variance().recip();
-            for (column, predictions) in &mut columns {
-                let error = column[t] - predictions[0];
-                gain.predict(predictions, error * precision);
-                column[t] = error * precision.sqrt();
-            }
-            log_determinant.add(gain.variance());
-            gain.advance(precision);
-            t += 1;
-        }
-        if !gain.is_sound() {
-            return None;
-        }
-        let root = gain.variance().recip().sqrt();
-        for (column, predictions) in columns.iter_mut().filter(|_| t < n) {
-            gain.solve_steady(predictions, &mut column[t..]);
-            column[t..].iter_mut().for_each(|error| *error *= root);
-        }
-        Some(log_determinant.finish(gain.variance(), n - t))
-    }
-}
-
-vectorized! {
-    /// The objective and its derivatives, for disturbances `u` that need no regression.
-    fn differentiate(
-        coordinates: &Coordinates,
-        point: &[Dual],
-        u: &[f64],
-        buffer: &mut [f64]
-    ) -> Option<Dual> {
-        let zero = Dual::constant(0.0);
-        let (ar, ma) = coordinates.order.expand(&coordinates.coefficients(point));
-        let (mut gain, first) = if coordinates.is_conditional() {
-            (Gain::conditional(&ma), ar.len())
-        } else {
-            (Gain::stationary(&ar, &ma)?, 0)
-        };
-        let terms: Vec<(usize, Dual)> = (1..).zip(ar.iter().copied()).filter(|term| term.1 != zero).collect();
-
-        let mut predictions = gain.blank();
-        let (mut sum_of_squares, mut log_determinant) = (zero, LogSum::new());
-        let mut t = first;
-        while t < u.len() && !gain.is_settled() {
-            let mut z = Dual::constant(u[t]);
-            for &(lag, phi) in terms.iter().take_while(|term| term.0 <= t) {
-                z = z - phi * u[t - lag];
-            }
-            let (error, precision) = (z - predictions[0], gain.variance().recip());
-            let weight = error * precision;
-            sum_of_squares = sum_of_squares + weight * error;
-            log_determinant.add(gain.variance());
-            gain.predict(&mut predictions, weight);
-            gain.advance(precision);
-            t += 1;
-        }
-        if !gain.is_sound() {
-            return None;
-        }
-
-        let rest = u.len() - t;
-        if rest > 0 {
-            let precision = gain.variance().recip();
-            let ma: Vec<Dual> = gain.covariances().iter().map(|&c| c * precision).collect();
-            let pending = &predictions[..ma.len().min(rest)];
-            let tail = steady_squares(&ar, &ma, pending, &u[t - ar.len()..], buffer);
-            sum_of_squares = sum_of_squares + tail * precision;
-        }
-        let log_determinant = log_determinant.finish(gain.variance(), rest);
-        Some(concentrated(sum_of_squares, log_determinant, u.len() - first))
-    }
-}
-
-/// Σ e² for θ(B)e = φ(B)u − `pending`, where the first p values of `u` serve only as lags.
-///
-/// With λ the errors divided by θ in reverse time, the derivative by any term of that equation is
-/// twice its inner product with λ.
-#[inline(always)]
-fn steady_squares(
-    ar: &[Dual],
-    ma: &[Dual],
-    pending: &[Dual],
-    u: &[f64],
-    buffer: &mut [f64],
-) -> Dual {
-    let (p, zero) = (ar.len(), Dual::constant(0.0));
-    let (errors, adjoint) = buffer[..2 * (u.len() - p)].split_at_mut(u.len() - p);
-    let polynomial = lag::monic(&values(ma), 1.0);
-    lag::multiply(&lag::monic(&values(ar), -1.0), u, errors);
-    errors.iter_mut().zip(pending).for_each(|(z, known)| *z -= known.value);
-    lag::divide(&polynomial, errors);
-    adjoint.iter_mut().zip(errors.iter().rev()).for_each(|(slot, error)| *slot = *error);
-    lag::divide(&polynomial, adjoint);
-    adjoint.reverse();
-
-    let mut linear = zero;
-    for (lag, &phi) in (1..).zip(ar).filter(|term| *term.1 != zero) {
-        linear = linear + phi * vector::dot(adjoint, &u[p - lag..]);
-    }
-    for (lag, &theta) in (1..adjoint.len()).zip(ma).filter(|term| *term.1 != zero) {
-        linear = linear + theta * vector::dot(&adjoint[lag..], errors);
-    }
-    for (&known, &weight) in pending.iter().zip(adjoint.iter()) {
-        linear = linear + known * weight;
-    }
-    linear.chain(vector::sum_squares(errors), -2.0)
 }
 
 #[cfg(test)]
@@ -310,7 +205,7 @@ mod tests {
             for (constant, multiple) in [(true, 1.0), (false, 1.0), (true, 2.6), (false, 0.0)] {
                 let point: Vec<f64> = point[..order.size()].iter().map(|x| x * multiple).collect();
                 let sample = Sample::new(&y, Scale::of(&y), &order, constant, None).unwrap();
-                let mut likelihood = Likelihood::new(&sample, Coordinates { order, estimator });
+                let mut likelihood = Likelihood::new(&sample, Coordinates::new(order, estimator));
                 let numerical = derivative::gradient(&mut |x| likelihood.value(x), &point);
                 let (mut exact, mut portable) = (point.clone(), point.clone());
                 let (value, _) = likelihood.evaluate(&point, &mut exact).unwrap();

@@ -103,9 +103,7 @@ impl Likelihood<'_> {
     /// Climbs from these coefficients to a maximum with an invertible MA part, or to near a `known` one.
     fn climb(&mut self, coefficients: &[f64], known: &[Minimum]) -> Result<Minimum> {
         let (coordinates, nobs) = (self.coordinates, self.nobs);
-        // A numerical gradient cannot resolve as small a gain as an exact one.
-        let tolerance = if self.sample.has_gaps() { 2e-8 } else { 1e-9 };
-        let stopping = Stopping { tolerance, max_iterations: ITERATIONS };
+        let stopping = Stopping { tolerance: 1e-9, max_iterations: ITERATIONS };
         let mut objective =
             |x: &[f64], gradient: &mut [f64], curvature: Option<&mut DMatrix<f64>>| {
                 if let Some(curvature) = curvature {
@@ -190,15 +188,11 @@ impl Likelihood<'_> {
             nearby[j] += step;
             Some((self.evaluate(&nearby, &mut gradient)?.1, gradient))
         };
-        let centre = if k > 0 && !sample.has_gaps() { probe(0, 0.0) } else { None };
+        let centre = if k > 0 { probe(0, 0.0) } else { None };
         for j in (0..k).filter(|&j| free(j)) {
             // An exact gradient allows one small step, toward zero, where the recursions hold.
-            let (step, ends) = if sample.has_gaps() {
-                (1e-3, probe(j, 5e-4).zip(probe(j, -5e-4)))
-            } else {
-                let step = -f64::copysign(1e-6, point[j]);
-                (step, probe(j, step).zip(centre.clone()))
-            };
+            let step = -f64::copysign(1e-6, point[j]);
+            let ends = probe(j, step).zip(centre.clone());
             let Some((to, from)) = ends else { continue };
             (0..k).for_each(|i| hessian[(i, j)] = (to.1[i] - from.1[i]) / step);
             let mut change: Vec<f64> = (0..terms).map(|i| (to.0[i] - from.0[i]) / step).collect();

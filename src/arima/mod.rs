@@ -35,6 +35,9 @@ mod coordinates;
 mod differencing;
 mod filter;
 mod fit;
+mod gap_likelihood;
+#[cfg(test)]
+mod gap_tests;
 mod gaps;
 mod innovations;
 mod lag;
@@ -42,11 +45,13 @@ mod likelihood;
 mod maximum;
 mod model;
 mod order;
+mod outliers;
 mod process;
 mod recursions;
 mod sample;
 mod search;
 mod start;
+mod whitening;
 
 pub use ar::{Ar, ArEstimator};
 pub use ar_fit::ArFit;

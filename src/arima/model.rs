@@ -70,9 +70,13 @@ impl fmt::Display for ArimaEstimator {
 /// errors come from the Hessian of the log-likelihood.
 ///
 /// With r the longest lag, one evaluation takes O(n·r + r²) time and O(n) memory by the Chandrasekhar
-/// recursions (Mélard 1984), or O(n·(r + d + sD)²) time by the Kalman filter if values are missing. The
-/// limits are 100 ARMA coefficients, lags of 2,000, 10 differences of each kind, 2,000 regressors, and
-/// r + d + sD below 999 with missing values.
+/// recursions (Mélard 1984). A few missing values are additive outliers on the same recursions, with
+/// the determinant that keeps the likelihood exact: ten of them cost two to four times the time of
+/// complete data. Many, or a long run of them, go through a square-root filter, in at most
+/// O(n·(r + d + sD)²) time. The gradient is analytic in every case.
+///
+/// The limits are 100 ARMA coefficients, lags of 2,000, 10 differences of each kind, 2,000 regressors,
+/// and r + d + sD up to 1,000 if over 1,000 values are missing.
 ///
 /// The prediction variances carry a relative error of about 10⁻¹⁶ times the variance of the AR part in
 /// units of σ². That ratio may be at most 10¹², so a series with two or more unit roots has to be
@@ -146,7 +150,7 @@ impl Arima {
         order.check()?;
         check::at_most("the number of ARMA coefficients", order.size(), MAX_COEFFICIENTS)?;
         let (regressors, coordinates) =
-            (self.regressors.as_ref(), Coordinates { order, estimator });
+            (self.regressors.as_ref(), Coordinates::new(order, estimator));
         let constant = self.constant.unwrap_or(order.lost() == 0);
         if coordinates.is_conditional() {
             check::finite("the series", y)?;

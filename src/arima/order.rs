@@ -153,11 +153,6 @@ impl ArimaOrder {
         self.ar + self.ma + self.seasonal_ar + self.seasonal_ma
     }
 
-    /// The same differences, of white noise.
-    pub(super) fn without_arma(self) -> Self {
-        Self { ar: 0, ma: 0, seasonal_ar: 0, seasonal_ma: 0, ..self }
-    }
-
     /// φ, θ, Φ and Θ, which is also the order of their coefficients.
     pub(super) fn factors(&self) -> [Factor; 4] {
         let mut end = 0;

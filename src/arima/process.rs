@@ -1,5 +1,5 @@
-use super::{ArimaFilter, ArimaOrder, ArmaProcess, lag};
-use crate::numeric::{check, vector};
+use super::{ArimaFilter, ArimaOrder, ArmaProcess};
+use crate::numeric::{check, polynomial, vector};
 use crate::stored::stored;
 use crate::{Result, Variables};
 
@@ -186,7 +186,7 @@ impl ArimaProcess {
     fn draw(&self, n: usize, regressors: Option<&Variables>, seed: u64) -> Result<Vec<f64>> {
         self.check_regressors(regressors)?;
         let mut path = self.arma().simulate(n, seed)?;
-        lag::integrate(&self.order.differencing(), &mut path, 0);
+        polynomial::integrate(&self.order.differencing(), &mut path, 0);
         self.add_regression(1.0, regressors, &mut path);
         check::computed("the path", &path)?;
         Ok(path)

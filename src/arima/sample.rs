@@ -2,12 +2,14 @@
 
 use nalgebra::DMatrix;
 
+use super::gap_likelihood::{self, GapPattern};
+use super::gaps;
+use super::innovations::Gain;
 use super::order::ArimaOrder;
-use super::{gaps, lag};
-use crate::numeric::kalman::{Data, StepKind};
 use crate::numeric::{check, cholesky::Cholesky, lag_regression::LagRegression};
 use crate::numeric::{
     least_squares::{Dependent, Qr},
+    polynomial,
     scale::Scale,
     vector,
 };
@@ -19,12 +21,11 @@ use crate::{Error, Result, Variables};
 /// and the regressors by an orthonormal basis, both as seen after differencing.
 #[derive(Debug)]
 pub(super) struct Sample {
-    /// Differenced, unless there are gaps.
+    /// Differenced, after any gaps were bridged.
     pub(super) series: Vec<f64>,
     /// The basis, column after column, each in the form of `series`.
     pub(super) basis: Vec<f64>,
-    /// With gaps, the differenced series with zeros in their place.
-    filled: Option<Vec<f64>>,
+    pub(super) gaps: Option<Gaps>,
     /// The number of terms in the exact likelihood.
     pub(super) nobs: usize,
     /// The observed values that differencing uses up.
@@ -40,6 +41,18 @@ pub(super) struct Sample {
     pub(super) scale: Scale,
     /// Whether the residuals are constant up to rounding.
     is_flat: bool,
+}
+
+/// What a sample has in addition if values are missing between its first and its last.
+#[derive(Debug)]
+pub(super) struct Gaps {
+    pub(super) pattern: GapPattern,
+    /// The basis and, last, the series, before differencing and with the gaps bridged.
+    pub(super) levels: Vec<f64>,
+    /// What the determinant of the outliers has beyond the likelihood's, whatever the coefficients.
+    pub(super) log_jacobian: f64,
+    /// The prediction errors under white noise, with zeros for the periods that have none.
+    stationary: Vec<f64>,
 }
 
 /// Checks a series that may have gaps, with its regressors, and returns the observed values' scale.
@@ -81,6 +94,9 @@ impl Sample {
         has_constant: bool,
         regressors: Option<&Variables>,
     ) -> Result<Self> {
+        // Missing values at either end say nothing about the parameters.
+        let span = gaps::observed_span(y);
+        let y = &y[span.clone()];
         let (n, lost) = (y.len(), order.lost());
         let mut names =
             Vec::from_iter(has_constant.then(|| if lost == 0 { "mean" } else { "drift" }.into()));
@@ -89,32 +105,37 @@ impl Sample {
         let observed = y.iter().filter(|x| !x.is_nan()).count();
         check::min_len("the series", observed, lost + k + 2)?;
         let nobs = observed - lost;
-        let given = || regressors.into_iter().flat_map(Variables::columns);
+        let given =
+            || regressors.into_iter().flat_map(Variables::columns).map(|x| &x[span.clone()]);
 
         // With gaps, the errors of prediction under white noise take the place of the differences.
-        let (mut levels, mut periods) = (Vec::new(), Vec::new());
-        let (mut residuals, mut design) = (Vec::new(), Vec::with_capacity(nobs * k));
+        let (mut residuals, mut design, mut gaps) = (Vec::new(), Vec::new(), None);
         if observed == n {
             residuals = order.difference(y.to_vec());
+            design.reserve(nobs * k);
             design.resize(nobs * usize::from(has_constant), 1.0);
             given().for_each(|column| design.append(&mut order.difference(column.to_vec())));
         } else {
+            gaps::check_size(order, n - observed)?;
+            let periods = (0..n).filter(|&t| y[t].is_nan()).collect();
+            let pattern = GapPattern { periods, len: n, differencing: order.differencing() };
+            let mut levels = Vec::with_capacity((k + 1) * n);
             if has_constant {
-                levels = lag::ratio(&vec![1.0; n], &order.differencing(), n);
+                levels.resize(n, 1.0);
+                polynomial::integrate(&pattern.differencing, &mut levels, 0);
             }
-            given().for_each(|column| levels.extend_from_slice(column));
-            let mut rows = Vec::new();
-            let mut filter = gaps::filter(&order.without_arma(), &[], 0.0, k + 1)?;
-            let data = Data { series: y, regressors: &levels, loadings: &[] };
-            gaps::run(&mut filter, data, &mut |period, step| {
-                if step.kind == StepKind::Regular {
-                    periods.push(period);
-                    rows.extend(step.innovations.iter().map(|v| v / step.variance.sqrt()));
-                }
-            })?;
-            check::same_len("the number of usable observations", nobs, periods.len())?;
-            residuals.extend(rows.iter().step_by(k + 1));
-            (1..=k).for_each(|j| design.extend(rows[j..].iter().step_by(k + 1)));
+            for column in given().chain([y]) {
+                // Differencing ignores the level, but a large one would add noise to the likelihood.
+                let level = if lost > 0 { column[0] } else { 0.0 };
+                let mut column: Vec<f64> = column.iter().map(|x| x - level).collect();
+                pattern.periods.iter().for_each(|&t| column[t] = f64::NAN);
+                levels.append(&mut gaps::bridged(&column));
+            }
+            design.resize((k + 1) * nobs, 0.0);
+            let white = Gain::conditional(&[]);
+            let found = gap_likelihood::whiten(&pattern, &[], white, &levels, &mut design)?;
+            residuals.extend(design.drain(k * nobs..));
+            gaps = Some((pattern, levels, found));
         }
 
         // Taking out a rough constant first makes that of an exact constant or line exact too.
@@ -150,30 +171,39 @@ impl Sample {
         residuals.iter_mut().for_each(|x| *x *= inverse);
 
         let factor = qr.gram().clone();
-        let (series, basis, filled) = if observed == n {
-            (residuals, qr.basis().data.into(), None)
-        } else {
-            let mut series = y.to_vec();
+        let gaps = gaps.map(|(pattern, mut levels, found)| {
+            let (columns, series) = levels.split_at_mut(k * n);
             for (j, coefficient) in least_squares.iter().enumerate() {
-                let (done, column) = levels[..(j + 1) * n].split_at_mut(j * n);
-                vector::axpy(-coefficient, column, &mut series);
+                let (done, column) = columns[..(j + 1) * n].split_at_mut(j * n);
+                vector::axpy(-coefficient, column, series);
                 for (i, earlier) in done.chunks_exact(n).enumerate() {
                     vector::axpy(-factor.lower()[(j, i)], earlier, column);
                 }
-                column.iter_mut().for_each(|x| *x /= factor.lower()[(j, j)]);
+                let inverse = factor.lower()[(j, j)].recip();
+                column.iter_mut().for_each(|x| *x *= inverse);
             }
-            // Differencing ignores the level, but a large one would add noise to the likelihood.
-            let level = series.iter().copied().find(|x| lost > 0 && !x.is_nan()).unwrap_or(0.0);
-            series.iter_mut().for_each(|x| *x = (*x - level) * inverse);
-            let mut filled = vec![0.0; n];
-            periods.iter().zip(residuals).for_each(|(&period, residual)| filled[period] = residual);
-            (series, levels, Some(filled))
+            series.iter_mut().for_each(|x| *x *= inverse);
+            let mut stationary = vec![0.0; n - lost];
+            let mut unused = found.unused.iter().peekable();
+            let used = (lost..)
+                .zip(&mut stationary)
+                .filter(|(t, _)| unused.next_if(|&next| next == t).is_none());
+            used.zip(&residuals).for_each(|((_, slot), residual)| *slot = *residual);
+            Gaps { pattern, levels, log_jacobian: found.log_jacobian, stationary }
+        });
+        let (series, basis) = match &gaps {
+            None => (residuals, qr.basis().data.into()),
+            Some(Gaps { levels, .. }) => {
+                let differences = |column: &[f64]| order.difference(column.to_vec());
+                let mut columns: Vec<Vec<f64>> = levels.chunks_exact(n).map(differences).collect();
+                (columns.swap_remove(k), columns.concat())
+            }
         };
         let is_flat = scale.is_rounding(spread.std_dev) || scale.is_rounding(scale.std_dev);
         Ok(Self {
             series,
             basis,
-            filled,
+            gaps,
             nobs,
             lost,
             least_squares,
@@ -186,13 +216,9 @@ impl Sample {
         })
     }
 
-    pub(super) fn has_gaps(&self) -> bool {
-        self.filled.is_some()
-    }
-
     /// A stationary series without gaps, from which to take starting values.
     pub(super) fn stationary(&self) -> &[f64] {
-        self.filled.as_ref().unwrap_or(&self.series)
+        self.gaps.as_ref().map_or(&self.series, |gaps| &gaps.stationary)
     }
 
     /// Whether the differences and the regression leave only rounding error.

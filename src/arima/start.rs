@@ -119,8 +119,11 @@ fn hannan_rissanen(moments: &[f64], p: usize, q: usize) -> [Vec<f64>; 2] {
     let regress = || {
         let long = levinson::solve(moments)?;
         let variance = *long.variances.last()?;
-        let psi =
-            lag::ratio(&[1.0], &lag::monic(&levinson::from_partials(&long.partials), -1.0), q + 1);
+        let psi = polynomial::divide(
+            &[1.0],
+            &lag::monic(&levinson::from_partials(&long.partials), -1.0),
+            q + 1,
+        );
         let products = DMatrix::from_fn(p + q, p + q, |i, j| {
             let product = match (i.checked_sub(p), j < p) {
                 (None, true) => moments[i.abs_diff(j)],

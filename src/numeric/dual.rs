@@ -162,6 +162,15 @@ impl Mul<f64> for Dual {
     }
 }
 
+/// Keeps the compiler from vectorising a loop over dual numbers across its rounds. Each number is a
+/// vector already, and the gathers and scatters that it would use take twice as long.
+#[inline(always)]
+pub(crate) fn keep_rounds_apart<T>() {
+    if size_of::<T>() > size_of::<f64>() {
+        std::hint::black_box(());
+    }
+}
+
 /// The Jacobian of `map` at `x`: a row for each output and a column for each input.
 pub(crate) fn jacobian(map: &dyn Fn(&[Dual]) -> Vec<Dual>, x: &[f64]) -> DMatrix<f64> {
     let passes: Vec<Vec<Dual>> =

@@ -1,6 +1,8 @@
 //! The Levinson-Durbin recursion, and the map between autoregressive coefficients and partial
 //! autocorrelations. Coefficients are φ in 1 − φ₁B − … − φₚBᵖ.
 
+use super::dual::{Real, keep_rounds_apart};
+
 /// The Yule-Walker solutions of all orders up to p.
 #[derive(Debug, Clone)]
 pub(crate) struct Levinson {
@@ -21,28 +23,44 @@ pub(crate) fn solve(autocovariances: &[f64]) -> Option<Levinson> {
         if !(variance > 0.0) {
             return None;
         }
-        step_up(&mut ar, partial);
+        ar.push(partial);
+        step_up(&mut ar, lag - 1);
         partials.push(partial);
         variances.push(variance);
     }
     Some(Levinson { partials, variances })
 }
 
-/// Raises the order of `ar` by one, given the next partial autocorrelation.
-pub(crate) fn step_up(ar: &mut Vec<f64>, partial: f64) {
-    let order = ar.len();
-    for i in 0..order.div_ceil(2) {
-        let (front, back) = (ar[i], ar[order - 1 - i]);
-        ar[i] = front - partial * back;
-        ar[order - 1 - i] = back - partial * front;
+/// Levinson's step from the coefficients `ar[..k]` and the partial autocorrelation `ar[k]`.
+#[inline(always)]
+pub(crate) fn step_up<T: Real>(ar: &mut [T], k: usize) {
+    let partial = ar[k];
+    for j in 0..k.div_ceil(2) {
+        let (low, high) = (ar[j], ar[k - 1 - j]);
+        ar[j] = low - partial * high;
+        ar[k - 1 - j] = high - partial * low;
+        keep_rounds_apart::<T>();
     }
-    ar.push(partial);
+}
+
+/// Undoes [`step_up`], and returns the factor by which the innovation variance grows.
+#[inline(always)]
+pub(crate) fn step_down<T: Real>(ar: &mut [T], k: usize) -> T {
+    let partial = ar[k];
+    let growth = ((T::constant(1.0) - partial) * (T::constant(1.0) + partial)).recip();
+    for j in 0..k.div_ceil(2) {
+        let (low, high) = (ar[j], ar[k - 1 - j]);
+        ar[j] = growth * (low + partial * high);
+        ar[k - 1 - j] = growth * (high + partial * low);
+        keep_rounds_apart::<T>();
+    }
+    growth
 }
 
 /// The coefficients with these partial autocorrelations: stationary if all lie in (−1, 1).
 pub(crate) fn from_partials(partials: &[f64]) -> Vec<f64> {
-    let mut ar = Vec::with_capacity(partials.len());
-    partials.iter().for_each(|&partial| step_up(&mut ar, partial));
+    let mut ar = partials.to_vec();
+    (0..ar.len()).for_each(|k| step_up(&mut ar, k));
     ar
 }
 
@@ -51,17 +69,11 @@ pub(crate) fn from_partials(partials: &[f64]) -> Vec<f64> {
 pub(crate) fn to_partials(ar: &[f64]) -> Option<Vec<f64>> {
     let mut values = ar.to_vec();
     for order in (0..values.len()).rev() {
-        let partial = values[order];
         // The margin keeps a unit root from passing by rounding.
-        if !(partial.abs() < 1.0 - 1e-14) {
+        if !(values[order].abs() < 1.0 - 1e-14) {
             return None;
         }
-        let scale = (1.0 - partial * partial).recip();
-        for i in 0..order.div_ceil(2) {
-            let (front, back) = (values[i], values[order - 1 - i]);
-            values[i] = (front + partial * back) * scale;
-            values[order - 1 - i] = (back + partial * front) * scale;
-        }
+        step_down(&mut values, order);
     }
     Some(values)
 }

@@ -19,11 +19,23 @@ pub(crate) fn multiply(a: &[f64], b: &[f64]) -> Vec<f64> {
 pub(crate) fn divide(numerator: &[f64], denominator: &[f64], len: usize) -> Vec<f64> {
     let mut series = numerator.to_vec();
     series.resize(len, 0.0);
-    for t in 1..len {
-        let earlier = series[..t].iter().rev().zip(&denominator[1..]);
-        series[t] -= earlier.map(|(x, weight)| x * weight).sum::<f64>();
-    }
+    integrate(denominator, &mut series, 0);
     series
+}
+
+/// Solves p(B)y = x in place from index `start` on. The values before it are taken as those of y,
+/// and y as 0 before index 0. Zero coefficients cost nothing.
+pub(crate) fn integrate(polynomial: &[f64], x: &mut [f64], start: usize) {
+    let terms = terms(polynomial);
+    for t in start..x.len() {
+        let known = terms.iter().filter(|&&(lag, _)| lag <= t);
+        x[t] = known.fold(x[t], |value, &(lag, c)| value - c * x[t - lag]);
+    }
+}
+
+/// The lags and coefficients of the terms that are not zero, but for the leading 1; the longest first.
+pub(crate) fn terms(polynomial: &[f64]) -> Vec<(usize, f64)> {
+    polynomial.iter().copied().enumerate().skip(1).rev().filter(|&(_, c)| c != 0.0).collect()
 }
 
 pub(crate) fn evaluate(coefficients: &[f64], z: Complex<f64>) -> Complex<f64> {

@@ -108,7 +108,9 @@ impl ArfimaShape {
         }
         let mut ar = Vec::with_capacity(p);
         for (order, &partial) in (1..).zip(&partials) {
-            levinson::step_up(&mut ar, partial);
+            let order = ar.len();
+            ar.push(partial);
+            levinson::step_up(&mut ar, order);
             gamma[order] += (1..=order).map(|i| ar[i - 1] * gamma[order - i]).sum::<f64>();
         }
         recur(&self.ar_polynomial(), &mut gamma, p + 1);
