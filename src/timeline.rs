@@ -1,136 +1,15 @@
-use std::fmt;
+mod moment;
+mod spacing;
 
-use jiff::Span;
-use jiff::civil::Weekday;
+use std::fmt;
+use std::time::Duration;
+
+pub(crate) use moment::{DAY, HOUR, MINUTE, Moment, SECOND};
+pub use spacing::Spacing;
 
 use crate::calendar::{Frequency, Period};
 use crate::numeric::check;
 use crate::{Date, Error, Result};
-
-/// How far apart the dates of a [`Timeline`] are.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-#[cfg_attr(
-    feature = "serde",
-    derive(serde::Serialize, serde::Deserialize),
-    serde(rename_all = "snake_case")
-)]
-#[non_exhaustive]
-pub enum Spacing {
-    /// Every day.
-    Daily,
-    /// The days on which a market is open. Weekends and holidays are not gaps.
-    TradingDays,
-    /// Every week.
-    Weekly,
-    /// Every month.
-    Monthly,
-    /// Every quarter.
-    Quarterly,
-    /// Every half-year.
-    HalfYearly,
-    /// Every year.
-    Annual,
-    /// None of these.
-    Irregular,
-}
-
-impl Spacing {
-    /// The usual seasonal period: 12 for months, 4 for quarters, 2 for half-years, 7 for days.
-    pub fn seasonal_period(self) -> Option<usize> {
-        match self {
-            Self::Daily => Some(7),
-            Self::Monthly => Some(12),
-            Self::Quarterly => Some(4),
-            Self::HalfYearly => Some(2),
-            _ => None,
-        }
-    }
-
-    /// The number of the period that holds `date`, where periods follow one another evenly.
-    pub(crate) fn ordinal(self, date: Date) -> Option<i64> {
-        // Counted from a Monday, so that weeks run from Monday to Sunday.
-        let days = date.duration_since(Date::constant(2001, 1, 1)).as_hours() / 24;
-        match self {
-            Self::Daily => Some(days),
-            Self::Weekly => Some(days.div_euclid(7)),
-            _ => Some(
-                (12 * i64::from(date.year()) + i64::from(date.month()) - 1)
-                    .div_euclid(self.months()?),
-            ),
-        }
-    }
-
-    fn months(self) -> Option<i64> {
-        match self {
-            Self::Monthly => Some(1),
-            Self::Quarterly => Some(3),
-            Self::HalfYearly => Some(6),
-            Self::Annual => Some(12),
-            _ => None,
-        }
-    }
-
-    /// The date `steps` periods on. Trading days are taken to be Monday to Friday.
-    pub(crate) fn advance(self, date: Date, steps: i64) -> Option<Date> {
-        let span = match self {
-            Self::Irregular => return None,
-            Self::Daily => Span::new().try_days(steps),
-            Self::Weekly => Span::new().try_weeks(steps),
-            Self::TradingDays => {
-                let weekday = i64::from(date.weekday().to_monday_zero_offset());
-                let ahead = steps.checked_add(weekday.min(4))?;
-                Span::new().try_days((ahead / 5).checked_mul(7)?.checked_add(ahead % 5 - weekday)?)
-            }
-            _ => Span::new().try_months(steps.checked_mul(self.months()?)?),
-        };
-        date.checked_add(span.ok()?).ok()
-    }
-
-    /// The spacing of sorted dates, which may have gaps: the longest period such that no two dates
-    /// share one and most neighbours are in neighbouring ones.
-    pub(crate) fn of(dates: &[Date]) -> Self {
-        let fits = |spacing: &Self| {
-            let step = |pair: &[Date]| Some(spacing.ordinal(pair[1])? - spacing.ordinal(pair[0])?);
-            let steps: Vec<i64> = dates.windows(2).filter_map(step).collect();
-            !steps.contains(&0) && 2 * steps.iter().filter(|&&step| step == 1).count() > steps.len()
-        };
-        let even = [
-            Self::Annual,
-            Self::HalfYearly,
-            Self::Quarterly,
-            Self::Monthly,
-            Self::Weekly,
-            Self::Daily,
-        ];
-        // Of two that fit, as in a few dates astride New Year, the shorter one is the true one.
-        match even.into_iter().rev().find(fits) {
-            Some(Self::Daily) if has_closed_days(dates) => Self::TradingDays,
-            found => found.unwrap_or(Self::Irregular),
-        }
-    }
-}
-
-/// Whether some day of the week is absent from most of the weeks that daily dates span.
-fn has_closed_days(dates: &[Date]) -> bool {
-    let span = dates[dates.len() - 1].duration_since(dates[0]).as_hours() as usize / 24 + 1;
-    let count = |day: Weekday| dates.iter().filter(|date| date.weekday() == day).count();
-    span > dates.len() && Weekday::Monday.cycle_forward().take(7).any(|day| 14 * count(day) < span)
-}
-
-impl fmt::Display for Spacing {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(match self {
-            Self::Daily => "daily",
-            Self::TradingDays => "trading days",
-            Self::Weekly => "weekly",
-            Self::Monthly => "monthly",
-            Self::Quarterly => "quarterly",
-            Self::HalfYearly => "half-yearly",
-            Self::Annual => "annual",
-            Self::Irregular => "irregular",
-        })
-    }
-}
 
 /// The dates of a series' observations, which label tables and pictures. No estimate depends on it.
 ///
@@ -148,6 +27,13 @@ pub struct Timeline {
     /// Never empty.
     dates: Vec<Date>,
     spacing: Spacing,
+    /// Milliseconds since midnight. Empty unless some day has several observations.
+    times: Vec<u32>,
+    /// The milliseconds between observations, where they are even and less than a day.
+    step: Option<u32>,
+    /// The milliseconds in the last field of a label: a minute, a second or 1.
+    #[cfg_attr(feature = "serde", serde(skip))]
+    resolution: u32,
 }
 
 impl Timeline {
@@ -162,7 +48,60 @@ impl Timeline {
             let expected = format!("no earlier than {}", dates[i - 1]);
             return Err(Error::invalid(&format!("the date at index {i}"), dates[i], expected));
         }
-        Ok(Self { spacing: Spacing::of(&dates), dates })
+        Ok(Self::of_days(Spacing::of(&dates), dates))
+    }
+
+    /// Takes a date and the time since midnight for each observation, and infers their spacing.
+    ///
+    /// Times count to the millisecond, and only if some day has several. Observations that stop
+    /// every night or weekend, as a market's do, are irregular.
+    ///
+    /// # Errors
+    /// As [`new`](Self::new), and if a time is 24 hours or more.
+    ///
+    /// ```
+    /// use std::time::Duration;
+    /// use lagwise::{Date, Timeline};
+    ///
+    /// let day = Date::constant(2024, 3, 1);
+    /// let timeline = Timeline::with_times((0..48).map(|i| (day, Duration::from_secs(1800 * i))))?;
+    /// assert_eq!(timeline.seasonal_period(), Some(48));
+    /// assert_eq!(timeline.label(48), "2024-03-02 00:00"); // the first forecast
+    /// # Ok::<(), lagwise::Error>(())
+    /// ```
+    pub fn with_times(stamps: impl IntoIterator<Item = (Date, Duration)>) -> Result<Self> {
+        let moment = |(i, (date, time)): (usize, (Date, Duration))| {
+            let millis = u32::try_from(time.as_millis()).ok().filter(|&millis| millis < DAY);
+            millis.map(|millis| Moment { date, millis }).ok_or_else(|| {
+                let name = format!("the time at index {i}");
+                Error::invalid(&name, format_args!("{time:?}"), "less than 24 hours")
+            })
+        };
+        Self::of_moments(&stamps.into_iter().enumerate().map(moment).collect::<Result<Vec<_>>>()?)
+    }
+
+    pub(crate) fn of_moments(moments: &[Moment]) -> Result<Self> {
+        let dates: Vec<Date> = moments.iter().map(|moment| moment.date).collect();
+        if !moments.windows(2).any(|pair| pair[0].date == pair[1].date && pair[0] != pair[1]) {
+            return Self::new(dates);
+        }
+        if let Some(i) = (1..moments.len()).find(|&i| moments[i] < moments[i - 1]) {
+            let expected = format!("no earlier than {}", moments[i - 1]);
+            return Err(Error::invalid(&format!("the time at index {i}"), moments[i], expected));
+        }
+        let step = moment::even_step(moments);
+        let spacing = match step {
+            Some(HOUR) => Spacing::Hourly,
+            Some(_) => Spacing::Intraday,
+            None => Spacing::Irregular,
+        };
+        let times = moments.iter().map(|moment| moment.millis).collect();
+        let resolution = moments.iter().map(|moment| moment.resolution()).min().unwrap_or(MINUTE);
+        Ok(Self { dates, spacing, times, step, resolution })
+    }
+
+    fn of_days(spacing: Spacing, dates: Vec<Date>) -> Self {
+        Self { dates, spacing, times: Vec::new(), step: None, resolution: MINUTE }
     }
 
     /// `nobs` months or quarters from `start`.
@@ -177,7 +116,7 @@ impl Timeline {
             Frequency::Monthly => Spacing::Monthly,
             Frequency::Quarterly => Spacing::Quarterly,
         };
-        Ok(Self { dates, spacing })
+        Ok(Self::of_days(spacing, dates))
     }
 
     /// The date of each observation.
@@ -188,6 +127,20 @@ impl Timeline {
     /// How far apart the dates are.
     pub fn spacing(&self) -> Spacing {
         self.spacing
+    }
+
+    /// The time between observations, if they are hourly or intraday.
+    pub fn step(&self) -> Option<Duration> {
+        self.step.map(|step| Duration::from_millis(step.into()))
+    }
+
+    /// The usual seasonal period: that of the [spacing](Spacing::seasonal_period), or the number of
+    /// steps in a day if they divide it.
+    pub fn seasonal_period(&self) -> Option<usize> {
+        match self.step {
+            Some(step) => DAY.is_multiple_of(step).then_some((DAY / step) as usize),
+            None => self.spacing.seasonal_period(),
+        }
     }
 
     /// The first month or quarter, if the timeline is monthly or quarterly.
@@ -202,7 +155,8 @@ impl Timeline {
     pub fn slice(&self, range: std::ops::Range<usize>) -> Result<Self> {
         match self.dates.get(range.clone()) {
             Some(dates) if !dates.is_empty() => {
-                Ok(Self { dates: dates.to_vec(), spacing: self.spacing })
+                let times = self.times.get(range).unwrap_or_default().to_vec();
+                Ok(Self { dates: dates.to_vec(), times, ..*self })
             }
             _ => {
                 let expected = format!("a part of 0..{}", self.dates.len());
@@ -213,20 +167,51 @@ impl Timeline {
 
     /// The date at `index`. Past the end it continues the spacing, unless that is irregular.
     pub fn date(&self, index: usize) -> Option<Date> {
-        let last = self.dates.len() - 1;
-        match self.dates.get(index) {
-            Some(&date) => Some(date),
-            None => self.spacing.advance(self.dates[last], i64::try_from(index - last).ok()?),
+        self.moment(index).map(|moment| moment.date)
+    }
+
+    /// The time since midnight at `index`, if some day has several observations. Past the end it
+    /// continues as [`date`](Self::date) does.
+    pub fn time(&self, index: usize) -> Option<Duration> {
+        let moment = self.moment(index).filter(|_| !self.times.is_empty())?;
+        Some(Duration::from_millis(moment.millis.into()))
+    }
+
+    pub(crate) fn moment(&self, index: usize) -> Option<Moment> {
+        let known = index.min(self.dates.len() - 1);
+        let millis = self.times.get(known).copied().unwrap_or(0);
+        let moment = Moment { date: self.dates[known], millis };
+        if index == known {
+            return Some(moment);
+        }
+        self.advance(moment, i64::try_from(index - known).ok()?)
+    }
+
+    /// The moment that is `steps` periods after another.
+    pub(crate) fn advance(&self, from: Moment, steps: i64) -> Option<Moment> {
+        match self.step {
+            Some(step) => from.plus(steps.checked_mul(step.into())?),
+            None => self.spacing.advance(from.date, steps).map(|date| Moment { date, ..from }),
         }
     }
 
-    /// The date at `index` as it is usually written: `1949`, `1949Q1`, `1949-01` or `1949-01-31`.
-    /// Where there is no date, it is the number of steps past the end, as in `+3`.
+    /// The number of periods from one moment to another, where periods follow one another evenly.
+    #[cfg(feature = "csv")]
+    pub(crate) fn distance(&self, from: Moment, to: Moment) -> Option<i64> {
+        match self.step {
+            Some(step) => Some(to.since(from) / i64::from(step)),
+            None => Some(self.spacing.ordinal(to.date)? - self.spacing.ordinal(from.date)?),
+        }
+    }
+
+    /// The date at `index` as it is usually written: `1949`, `1949Q1`, `1949-01`, `1949-01-31` or
+    /// `1949-01-31 09:30`. Where there is no date, it is the number of steps past the end, as in `+3`.
     pub fn label(&self, index: usize) -> String {
-        let Some(date) = self.date(index) else {
+        let Some(moment @ Moment { date, .. }) = self.moment(index) else {
             return format!("+{}", index - (self.dates.len() - 1));
         };
         match self.spacing {
+            _ if !self.times.is_empty() => moment.label(self.resolution),
             Spacing::Annual => date.year().to_string(),
             Spacing::HalfYearly => format!("{}H{}", date.year(), (date.month() + 5) / 6),
             _ => self.period(date).map_or_else(|| date.to_string(), |period| period.to_string()),
@@ -244,6 +229,16 @@ impl Timeline {
 
 impl fmt::Display for Timeline {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}, {} to {}", self.spacing, self.label(0), self.label(self.dates.len() - 1))
+        let last = self.dates.len() - 1;
+        let (from, to) = (self.label(0), self.label(last));
+        match (self.spacing, self.step) {
+            (Spacing::Intraday, Some(step)) => {
+                write!(f, "every {}, {from} to {to}", moment::in_words(step))
+            }
+            (Spacing::Irregular, _) => {
+                write!(f, "{}, {} to {}", self.spacing, self.dates[0], self.dates[last])
+            }
+            (spacing, _) => write!(f, "{spacing}, {from} to {to}"),
+        }
     }
 }

@@ -1,54 +1,14 @@
-//! Which column holds the dates, and how to read it.
+//! Which columns hold the dates.
 
-use super::date::{self, Reading, Stamp};
-use super::grid::{Kind, Row};
-use super::{Note, fault, fold};
-use crate::{Date, Result, Spacing};
-
-/// What `01/02/2024` means.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-#[cfg_attr(
-    feature = "serde",
-    derive(serde::Serialize, serde::Deserialize),
-    serde(rename_all = "snake_case")
-)]
-#[non_exhaustive]
-pub enum DateOrder {
-    /// 1 February.
-    DayFirst,
-    /// 2 January.
-    MonthFirst,
-}
-
-const YEARS: [&str; 8] = ["year", "yr", "jahr", "année", "año", "anno", "年", "年度"];
-const MONTHS: [&str; 6] = ["month", "monat", "mois", "mes", "mese", "月"];
-const QUARTERS: [&str; 5] = ["quarter", "qtr", "quartal", "trimestre", "四半期"];
-const DAYS: [&str; 4] = ["day", "tag", "jour", "日"];
-const DATES: [&str; 14] = [
-    "date",
-    "datum",
-    "fecha",
-    "time",
-    "time_period",
-    "period",
-    "periode",
-    "période",
-    "zeit",
-    "obs",
-    "日付",
-    "年月",
-    "年月日",
-    "時点",
-];
-
-/// Whether a column's name says that it holds dates.
-pub(super) fn names_dates(name: &str) -> bool {
-    let name = fold(name);
-    let listed = [&YEARS[..], &MONTHS, &QUARTERS, &DAYS, &DATES]
-        .iter()
-        .any(|list| list.contains(&name.as_str()));
-    listed || name.ends_with("_date") || name.ends_with(" date")
-}
+use super::date::{LIKELY_YEARS, Reading, Stamp};
+use super::date_parts::Parts;
+use super::frame::Frame;
+use super::note::{Notes, fault};
+use super::reader::Reader;
+use super::readings::{self, Candidates, NUMERIC, Place, unevenness};
+use super::sheet::Kind;
+use super::words;
+use crate::{Result, Spacing};
 
 /// The date of each row, and the columns that hold them.
 pub(super) struct Dates {
@@ -56,168 +16,168 @@ pub(super) struct Dates {
     pub(super) columns: Vec<usize>,
 }
 
-/// `spelled` is a column whose cells are plainly dates, if the table has one.
-pub(super) fn find(
-    rows: &[Row],
-    names: &[String],
-    spelled: Option<usize>,
-    order: Option<DateOrder>,
-    notes: &mut Vec<Note>,
-) -> Result<Option<Dates>> {
-    let cells =
-        |column: usize| rows.iter().map(|row| row.cell(column).to_owned()).collect::<Vec<_>>();
-    let textual: &[Reading] = match order {
-        Some(DateOrder::DayFirst) => &[Reading::DayFirst, Reading::Quarter],
-        Some(DateOrder::MonthFirst) => &[Reading::MonthFirst, Reading::Quarter],
-        None => &[Reading::DayFirst, Reading::MonthFirst, Reading::Quarter],
-    };
-    let mut read = |cells: &[String], columns: Vec<usize>, readings: &[Reading]| {
-        let stamps = read_column(rows, cells, &names[columns[0]], readings, notes)?;
-        Ok(Some(Dates { stamps, columns }))
-    };
-    if let Some(column) = spelled {
-        return read(&cells(column), vec![column], textual);
+pub(super) fn find(frame: &Frame<'_>, reader: &Reader, notes: &mut Notes) -> Result<Option<Dates>> {
+    if reader.no_dates {
+        return Ok(None);
     }
-    if let Some((columns, joined)) = join_parts(rows, names) {
-        return read(&joined, columns, &[Reading::DayFirst]);
-    }
-
-    let numeric = [Reading::DayFirst, Reading::Quarter, Reading::Year, Reading::Serial];
-    for (column, name) in names.iter().enumerate() {
-        let (cells, named) = (cells(column), names_dates(name));
-        // A counter 1, 2, 3 … is no calendar, whatever its name.
-        let plausible = |stamps: &[Stamp]| {
-            let counter = stamps.iter().any(|stamp| stamp.date.year() < 100);
-            let early = stamps.iter().any(|stamp| !(1500..2200).contains(&stamp.date.year()));
-            let calendar = unevenness(stamps) == 0 && stamps.len() > 3 && !early;
-            if named {
-                !counter && (!early || YEARS.contains(&fold(name).as_str()))
-            } else {
-                column == 0 && names.len() > 1 && calendar
+    let spelled = readings::spelled(reader.date_order);
+    let read = |parts: Parts, notes: &mut Notes| {
+        let readings = if parts.is_split() { &[Reading::DayFirst] } else { spelled };
+        choose(frame, candidates(frame, &parts, readings), parts, notes)
+    };
+    if !reader.date_columns.is_empty() {
+        let columns = frame.names.find_all(&reader.date_columns)?;
+        let too_many = || fault(None, None, "there are more date columns than a date has parts");
+        let parts = Parts::given(frame, &columns).ok_or_else(too_many)?;
+        return match columns[..] {
+            [column] if frame.numeric.contains(&column) => {
+                choose(frame, candidates(frame, &parts, &NUMERIC), parts, notes)
             }
+            _ => read(parts, notes),
         };
-        let fits = |&reading: &Reading| {
-            // Without a name to go by, consecutive serial numbers are more likely a counter than days.
-            let stamps: Option<Vec<Stamp>> =
-                cells.iter().map(|cell| date::parse(cell, reading)).collect();
-            stamps.is_some_and(|stamps| {
-                plausible(&stamps)
-                    && (named || spacing(&stamps) != Spacing::Daily || reading != Reading::Serial)
-            })
-        };
-        let readings: Vec<Reading> = numeric.into_iter().filter(fits).collect();
-        if !readings.is_empty() {
-            return read(&cells, vec![column], &readings);
-        }
-        // Left as text, these would leave the rows in an unknown order.
-        if named
-            && let Some(row) = rows.iter().find(|row| {
-                row.kind(column) == Kind::Text && row.cell(column).contains(char::is_numeric)
-            })
-        {
-            return Err(not_a_date(row, row.cell(column), name));
-        }
     }
-    Ok(None)
-}
 
-/// Joins a column of years with one of months or quarters, and perhaps one of days. A year that is
-/// left blank is that of the row above.
-fn join_parts(rows: &[Row], names: &[String]) -> Option<(Vec<usize>, Vec<String>)> {
-    let named = |list: &[&str]| names.iter().position(|name| list.contains(&fold(name).as_str()));
-    let (month, quarter) = (named(&MONTHS), named(&QUARTERS));
-    let columns: Vec<usize> =
-        [Some(named(&YEARS)?), Some(month.or(quarter)?), month.and(named(&DAYS))]
-            .into_iter()
-            .flatten()
-            .collect();
-    let mut year = "";
-    let mut joined = Vec::new();
-    for row in rows {
-        year = Some(row.cell(columns[0])).filter(|cell| !cell.is_empty()).unwrap_or(year);
-        let unit = if month.is_none() && row.kind(columns[1]) == Kind::Number { "q" } else { "" };
-        let rest: Vec<&str> = columns[1..].iter().map(|&column| row.cell(column)).collect();
-        joined.push(format!("{year} {unit}{}", rest.join(" ")));
-    }
-    Some((columns, joined))
-}
-
-/// Of the readings that suit every cell, takes the one that gives the most even dates.
-fn read_column(
-    rows: &[Row],
-    cells: &[String],
-    name: &str,
-    readings: &[Reading],
-    notes: &mut Vec<Note>,
-) -> Result<Vec<Stamp>> {
-    let parse =
-        |&reading: &Reading| cells.iter().map_while(|cell| date::parse(cell, reading)).collect();
-    let mut candidates: Vec<Vec<Stamp>> = readings.iter().map(parse).collect();
-    let furthest = candidates.iter().map(Vec::len).max().unwrap_or(0);
-    if furthest < cells.len() {
-        return Err(not_a_date(&rows[furthest], &cells[furthest], name));
-    }
-    candidates.retain(|stamps| stamps.len() == cells.len());
-    candidates.sort_by_cached_key(|stamps| unevenness(stamps));
-    let best = candidates.remove(0);
-    if let Some(rival) = candidates.iter().find(|&rival| *rival != best) {
-        let i = (0..best.len()).find(|&i| best[i] != rival[i]).unwrap_or(0);
-        let (cell, [one, other]) = (&cells[i], [best[i].date, rival[i].date]);
-        // A rival is ruled out only by being uneven where the best reading is not, or far more so.
-        if unevenness(rival) <= unevenness(&best).saturating_mul(4) {
-            let reason = format!(
-                "{cell:?} may be {one} or {other}; set the date order, or write dates as {one}"
-            );
-            return Err(fault(Some(rows[i].line), Some(name), reason));
-        }
-        notes.push(Note::Assumed {
-            detail: format!("{cell:?} is {one}, which makes the dates evenly spaced"),
-        });
-    }
-    if best.iter().any(|stamp| stamp.short_year) {
-        let years = format!("{} to {}", date::CENTURY_START, date::CENTURY_START + 99);
-        if !(best.is_sorted() || best.iter().rev().is_sorted()) {
-            let reason = format!(
-                "two-digit years, read as {years}, put the rows out of order; write them in full"
-            );
-            return Err(fault(None, Some(name), reason));
-        }
-        notes.push(Note::Assumed { detail: format!("two-digit years are from {years}") });
-    }
-    Ok(best)
-}
-
-fn not_a_date(row: &Row, cell: &str, name: &str) -> crate::Error {
-    let reason = format!(
-        "{cell:?} is not a date in the form of the others; 2024-01-31, 2024-01 and 2024Q1 always work"
-    );
-    fault(Some(row.line), Some(name), reason)
-}
-
-fn sorted_dates(stamps: &[Stamp]) -> Vec<Date> {
-    let mut dates: Vec<Date> = stamps.iter().map(|stamp| stamp.date).collect();
-    dates.sort_unstable();
-    dates.dedup();
-    dates
-}
-
-fn spacing(stamps: &[Stamp]) -> Spacing {
-    Spacing::of(&sorted_dates(stamps))
-}
-
-/// The number of periods that the dates skip or repeat, and the maximum if they have no spacing or
-/// no order.
-fn unevenness(stamps: &[Stamp]) -> usize {
-    let dates = sorted_dates(stamps);
-    let spacing = match Spacing::of(&dates) {
-        Spacing::TradingDays => Spacing::Daily,
-        spacing => spacing,
+    let (whole, split) = (frame.dates.map(Parts::whole), Parts::of_year(frame));
+    let whole = whole.map(|parts| parts.refined(frame));
+    // A date that never changes is that of the release, if there is any other.
+    let varies = |parts: &&Parts| {
+        let mut others = frame.data.iter().skip(1);
+        others.any(|row| parts.columns.iter().any(|&j| row.cell(j) != frame.sample[0].cell(j)))
     };
-    let ordered = stamps.is_sorted() || stamps.iter().rev().is_sorted();
-    match [dates.first(), dates.last()].map(|date| spacing.ordinal(*date?)) {
-        [Some(first), Some(last)] if ordered => {
-            (last - first + 1) as usize + stamps.len() - 2 * dates.len()
-        }
-        _ => usize::MAX,
+    let coded = split.as_ref().is_some_and(|parts| parts.has_period_codes(frame));
+    if let Some(parts) = whole.as_ref().filter(|_| !coded).filter(varies) {
+        return read(parts.clone(), notes);
     }
+    if let Some(parts) = split {
+        if !words::YEAR.is(frame.name(parts.columns[0]))
+            || !words::names_dates(frame.name(parts.columns[1]))
+        {
+            let names: Vec<&str> = parts.columns.iter().map(|&j| frame.name(j)).collect();
+            notes.assume(format!(
+                "the columns {names:?} make up the date; otherwise set the date columns"
+            ));
+        }
+        return read(parts, notes);
+    }
+    for column in (0..frame.width()).filter(|&j| Some(j) != frame.dates) {
+        if let Some(found) = as_numbers(frame, column) {
+            let parts = Parts::whole(column).refined(frame);
+            let is_packed = frame.cells(column).all(|cell| cell.len() == "20240131".len());
+            if parts.columns.len() > 1 && is_packed {
+                return read(parts, notes);
+            }
+            return choose(frame, found, Parts::whole(column), notes);
+        }
+        check_labels(frame, column, notes)?;
+    }
+    whole.map_or(Ok(None), |parts| read(parts, notes))
+}
+
+fn candidates(frame: &Frame<'_>, parts: &Parts, readings: &[Reading]) -> Candidates {
+    let (mut found, mut join, mut text) =
+        (Candidates::new(readings), parts.joiner(), String::new());
+    let mut scan = frame.data.scan();
+    while let Some(row) = scan.advance().filter(|_| !found.is_empty()) {
+        join(row, &mut text);
+        found.push(row.line(), &text);
+    }
+    found
+}
+
+fn choose(
+    frame: &Frame<'_>,
+    found: Candidates,
+    parts: Parts,
+    notes: &mut Notes,
+) -> Result<Option<Dates>> {
+    let place = |index: usize| {
+        let (mut place, mut join) = (Place { line: 0, cell: String::new() }, parts.joiner());
+        for row in frame.data.iter().take(index + 1) {
+            place.line = row.line();
+            join(&row, &mut place.cell);
+        }
+        place
+    };
+    let stamps = found.choose(Some(frame.name(parts.columns[0])), place, notes)?;
+    Ok(Some(Dates { stamps, columns: parts.columns }))
+}
+
+/// The readings by which a column of numbers holds dates, if there are any.
+fn as_numbers(frame: &Frame<'_>, column: usize) -> Option<Candidates> {
+    let name = frame.name(column);
+    let (named, hinted) = (words::names_dates(name), words::hints_at_dates(name));
+    if !(named || frame.width() > 1 && (column == 0 || hinted)) {
+        return None;
+    }
+    // A counter 1, 2, 3 … is no calendar, whatever its name.
+    let years = if words::YEAR.is(name) { 100..i16::MAX } else { LIKELY_YEARS };
+    let in_range =
+        |stamps: &[Stamp]| stamps.iter().all(|stamp| years.contains(&stamp.date().year()));
+    let mut first = Candidates::new(&NUMERIC);
+    frame.cells(column).for_each(|cell| first.push(0, cell));
+    first.retain(|_, stamps| in_range(stamps));
+    if first.is_empty() {
+        return None;
+    }
+    let mut found = candidates(frame, &Parts::whole(column), &NUMERIC);
+    found.retain(|reading, stamps| {
+        in_range(stamps)
+            && (named && reading != Reading::MidMonth || is_calendar(stamps, reading, hinted))
+    });
+    (!found.is_empty()).then_some(found)
+}
+
+/// Whether numbers follow the calendar too closely to be anything but dates.
+fn is_calendar(stamps: &[Stamp], reading: Reading, hinted: bool) -> bool {
+    let dates = readings::distinct_dates(stamps);
+    let (spacing, skipped) = (Spacing::of(&dates), unevenness(stamps));
+    let trading = spacing == Spacing::TradingDays && dates.len() > 5 && skipped < dates.len();
+    let nearly_even = trading || skipped <= dates.len() / 10;
+    let repeats = stamps.len() > dates.len();
+    let timed = stamps.iter().any(|stamp| stamp.moment.millis > 0);
+    // Nine digits or more that make a valid date in every row, in order, are no accident.
+    let long_form = stamps.iter().all(|stamp| stamp.span == Spacing::Daily)
+        && (reading == Reading::DayFirst || reading == Reading::Unix && hinted);
+    stamps.len() > 3
+        && match reading {
+            _ if long_form => readings::is_ordered(stamps) && (dates.len() > 1 || timed),
+            Reading::Unix => false,
+            Reading::Serial if timed => hinted && skipped == 0,
+            _ if dates.len() <= 3 || repeats && !hinted && reading != Reading::DayFirst => false,
+            // Without a name to go by, consecutive serial numbers are more likely a counter than days.
+            Reading::Serial if !hinted => trading || skipped == 0 && spacing != Spacing::Daily,
+            Reading::DayFirst if repeats && !hinted => {
+                nearly_even && stamps.iter().any(|stamp| stamp.span == Spacing::Monthly)
+            }
+            _ => nearly_even,
+        }
+}
+
+/// Left as text, the cells under a name such as "date" would leave the rows in an unknown order,
+/// unless they count upwards as `1-01`, `1-02` or `day 1`, `day 2` do.
+fn check_labels(frame: &Frame<'_>, column: usize, notes: &mut Notes) -> Result<()> {
+    let name = frame.name(column);
+    if !words::names_dates(name) {
+        return Ok(());
+    }
+    let (mut first, mut previous, mut counts_up) = (None, Vec::new(), true);
+    frame.data.each(|_, row| {
+        let cell = row.cell(column);
+        let is_label = row.kind(column) == Kind::Text && cell.contains(char::is_numeric);
+        if is_label {
+            first.get_or_insert_with(|| Place { line: row.line(), cell: cell.into() });
+        }
+        let runs = cell.split(|c: char| !c.is_ascii_digit());
+        let numbers: Vec<u64> = runs.filter_map(|run| run.parse().ok()).collect();
+        counts_up &= is_label && numbers > previous;
+        previous = numbers;
+    });
+    match first {
+        Some(place) if !counts_up => return Err(readings::not_a_date(&place, Some(name))),
+        Some(Place { cell, .. }) => notes.assume(format!(
+            "the rows are in time order, since labels such as {cell:?} count upwards but are not dates"
+        )),
+        None => {}
+    }
+    Ok(())
 }

@@ -1,9 +1,11 @@
 //! From bytes to text.
 
+use std::borrow::Cow;
+
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{SHIFT_JIS, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-use super::{Note, fault};
+use super::note::{Notes, fault};
 use crate::Result;
 
 /// The character encoding of a file that has no byte-order mark.
@@ -23,12 +25,15 @@ pub enum Encoding {
     Windows1252,
 }
 
-/// The text of a file, with every line end as `\n`.
-pub(super) fn decode(
-    bytes: &[u8],
+/// How much of a file, from its first byte beyond ASCII, serves to guess the encoding.
+const SAMPLE_BYTES: usize = 1 << 20;
+
+/// The text of a file, with every line end as `\n`. It is borrowed if the file is that already.
+pub(super) fn decode<'a>(
+    bytes: &'a [u8],
     given: Option<Encoding>,
-    notes: &mut Vec<Note>,
-) -> Result<String> {
+    notes: &mut Notes,
+) -> Result<Cow<'a, str>> {
     if bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"\xd0\xcf\x11\xe0") {
         return Err(fault(
             None,
@@ -42,8 +47,13 @@ pub(super) fn decode(
         Some(Encoding::Windows1252) => (WINDOWS_1252, 0),
         None => (guess(bytes, notes), 0),
     });
-    let (text, malformed) = encoding.decode_without_bom_handling(&bytes[mark..]);
-    let text = text.replace("\r\n", "\n").replace('\r', "\n");
+    let (mut text, malformed) = encoding.decode_without_bom_handling(&bytes[mark..]);
+    if text.contains('\r') {
+        text = text.replace("\r\n", "\n").into();
+    }
+    if text.contains('\r') {
+        text = text.replace('\r', "\n").into();
+    }
     if malformed || text.contains('\0') {
         let row = text.lines().position(|line| line.contains(['\u{fffd}', '\0'])).map(|i| i + 1);
         return Err(fault(
@@ -55,7 +65,7 @@ pub(super) fn decode(
     Ok(text)
 }
 
-fn guess(bytes: &[u8], notes: &mut Vec<Note>) -> &'static encoding_rs::Encoding {
+fn guess(bytes: &[u8], notes: &mut Notes) -> &'static encoding_rs::Encoding {
     // Digits and separators in UTF-16 leave every other byte zero.
     let zeros =
         |offset: usize| bytes.iter().skip(offset).step_by(2).filter(|&&byte| byte == 0).count();
@@ -65,6 +75,10 @@ fn guess(bytes: &[u8], notes: &mut Vec<Note>) -> &'static encoding_rs::Encoding 
     if std::str::from_utf8(bytes).is_ok() {
         return UTF_8;
     }
+    let first = encoding_rs::Encoding::ascii_valid_up_to(bytes);
+    let line_end = bytes.iter().skip(first + SAMPLE_BYTES).position(|byte| b"\r\n".contains(byte));
+    let end = line_end.map_or(bytes.len(), |more| first + SAMPLE_BYTES + more);
+    let bytes = &bytes[first.saturating_sub(SAMPLE_BYTES)..end];
     let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
     detector.feed(bytes, true);
     // A table has too few words for the detector to be sure. But Japanese puts its wide characters
@@ -80,6 +94,6 @@ fn guess(bytes: &[u8], notes: &mut Vec<Note>) -> &'static encoding_rs::Encoding 
             detector.guess(None, Utf8Detection::Deny) == SHIFT_JIS || chars.windows(3).any(run)
         });
     let encoding = if japanese { SHIFT_JIS } else { WINDOWS_1252 };
-    notes.push(Note::Assumed { detail: format!("the text is in {}", encoding.name()) });
+    notes.assume(format!("the text is in {}", encoding.name()));
     encoding
 }

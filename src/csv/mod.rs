@@ -27,38 +27,41 @@
 //! # Ok::<(), lagwise::Error>(())
 //! ```
 
+mod across;
+mod across_header;
+mod blocks;
+mod clock;
+mod column;
 mod date;
 mod date_column;
+mod date_parts;
 mod decode;
+mod down;
+mod finish;
+mod frame;
 mod grid;
-mod layout;
+mod header;
+mod identifiers;
+mod note;
 mod number;
 mod order;
+mod periods;
+mod profile;
+mod read;
 mod reader;
+mod readings;
+mod role;
+mod separator;
+mod sheet;
 mod table;
+mod values;
+mod words;
 
-pub use date_column::DateOrder;
 pub use decode::Encoding;
-pub use grid::Separator;
+pub use note::Note;
 pub use number::DecimalMark;
-pub use reader::{Reader, read};
-pub use table::{Note, Table};
-
-use crate::Error;
-
-/// An error about the file, placed as closely as it can be.
-fn fault(row: Option<usize>, column: Option<&str>, reason: impl Into<String>) -> Error {
-    Error::Table { row, column: column.map(Into::into), reason: reason.into() }
-}
-
-/// Folds the full-width and typographic forms of characters into ASCII, in lower case.
-fn fold(cell: &str) -> String {
-    let plain = |c: char| match c {
-        '！'..='～' => char::from_u32(c as u32 - 0xfee0).unwrap_or(c),
-        '−' | '–' | '—' | '‐' | '―' | '〜' => '-',
-        '’' => '\'',
-        c if c.is_whitespace() => ' ',
-        c => c,
-    };
-    cell.chars().map(plain).flat_map(char::to_lowercase).collect()
-}
+pub use read::read;
+pub use reader::{Layout, Reader};
+pub use readings::DateOrder;
+pub use sheet::Separator;
+pub use table::Table;

@@ -1,8 +1,6 @@
 //! From cells to numbers.
 
-use super::grid::{Kind, Row, Separator};
-use super::{Note, fault, fold};
-use crate::Result;
+use super::words::fold;
 
 /// The character before a number's fraction. The other of the two may group thousands.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -24,15 +22,111 @@ const MISSING: [&str; 19] = [
     "-", "--", "x", "***", "<na>",
 ];
 
+/// The letters by which statistics offices mark a value as provisional, estimated, a break and so
+/// on. `k`, `m` and `n` are not among them, since they may stand for thousands, millions or billions.
+const FLAGS: &str = "bcdefiprsuEPR";
+
 pub(super) fn is_missing(cell: &str) -> bool {
-    MISSING.contains(&fold(cell).as_str())
+    let flagged = cell.strip_prefix(": ").is_some_and(|flag| {
+        flag.len() <= 3 && flag.chars().all(|c| c.is_ascii_alphabetic() || c == '@')
+    });
+    flagged
+        || if cell.is_ascii() {
+            MISSING.iter().any(|mark| mark.eq_ignore_ascii_case(cell))
+        } else {
+            MISSING.contains(&fold(cell).as_str())
+        }
+}
+
+/// The cell without the flag after its value, as in `1.5 p`, `1.5p`, `1.5 (e)` or `1.5*`.
+pub(super) fn unflagged(cell: &str) -> &str {
+    if cell.ends_with(|c: char| c.is_ascii_digit()) {
+        return cell;
+    }
+    let (value, flag) =
+        cell.split_at(cell.rfind(|c: char| c.is_ascii_digit()).map_or(0, |i| i + 1));
+    let letters = flag.trim_start().trim_start_matches(['(', '[']).trim_end_matches([')', ']']);
+    let set_apart = flag.starts_with([' ', '(', '[']) && (1..=3).contains(&letters.len());
+    let is_flag = set_apart && letters.chars().all(|c| FLAGS.contains(c))
+        || matches!(flag, "p" | "e" | "r") && value.contains(['.', ','])
+        || matches!(flag.trim_start(), "*" | "**" | "†");
+    if is_flag && !value.is_empty() { value } else { cell }
+}
+
+/// What a number shows about the decimal mark.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) enum Shown {
+    /// It has no mark.
+    Nothing,
+    /// It is a number only with this mark.
+    Mark(DecimalMark),
+    /// It has one value with a decimal point and another with a comma.
+    Either,
+}
+
+/// `None` if the cell is no number with either mark.
+pub(super) fn shown(cell: &str) -> Option<Shown> {
+    let cell = unflagged(cell);
+    if cell.starts_with(|c: char| c.is_ascii_alphabetic()) {
+        return None;
+    }
+    shown_by_plain(cell).or_else(|| {
+        match [DecimalMark::Point, DecimalMark::Comma].map(|mark| parse(cell, mark)) {
+            [None, None] => None,
+            [Some(_), None] => Some(Shown::Mark(DecimalMark::Point)),
+            [None, Some(_)] => Some(Shown::Mark(DecimalMark::Comma)),
+            [point, comma] => Some(if point == comma { Shown::Nothing } else { Shown::Either }),
+        }
+    })
+}
+
+/// The quick way for the commonest cells: digits, with at most a minus and one mark.
+fn shown_by_plain(cell: &str) -> Option<Shown> {
+    let digits = cell.strip_prefix('-').unwrap_or(cell).as_bytes();
+    let whole = digits.iter().take_while(|byte| byte.is_ascii_digit()).count();
+    let mark = match digits.get(whole) {
+        _ if !(1..=f64::MAX_10_EXP as usize).contains(&whole) => return None,
+        None => return Some(Shown::Nothing),
+        Some(b'.') => DecimalMark::Point,
+        Some(b',') => DecimalMark::Comma,
+        Some(_) => return None,
+    };
+    let fraction = &digits[whole + 1..];
+    let grouped = fraction.len() == 3 && whole <= 3 && digits[0] != b'0';
+    let shown = if grouped { Shown::Either } else { Shown::Mark(mark) };
+    fraction.iter().all(u8::is_ascii_digit).then_some(shown)
 }
 
 pub(super) fn is_number(cell: &str) -> bool {
-    parse(cell, DecimalMark::Point).or_else(|| parse(cell, DecimalMark::Comma)).is_some()
+    shown(cell).is_some()
+}
+
+/// A cell such as `approx. 12.5`, `12.5kg`, `inf` or `#DIV/0!`, which is no name and no note.
+pub(super) fn is_spoiled(cell: &str) -> bool {
+    let core = cell.trim_matches(|c: char| !c.is_ascii_digit());
+    let decimal =
+        core.contains(['.', ',']) && is_number(core) && cell.split_whitespace().count() <= 2;
+    decimal
+        || cell.parse::<f64>().is_ok_and(f64::is_infinite)
+        || cell.starts_with('#') && cell.ends_with(['!', '?'])
+}
+
+/// A whole number, also one that a program wrote as `2015.0`.
+pub(super) fn whole(cell: &str) -> Option<u32> {
+    without_zero_fraction(cell).parse().ok()
+}
+
+pub(super) fn without_zero_fraction(cell: &str) -> &str {
+    match cell.split_once(['.', ',']) {
+        Some((whole, fraction)) if fraction.bytes().all(|byte| byte == b'0') => whole,
+        _ => cell,
+    }
 }
 
 pub(super) fn parse(cell: &str, mark: DecimalMark) -> Option<f64> {
+    if mark == DecimalMark::Comma && !cell.contains('.') && shown_by_plain(cell).is_some() {
+        return cell.replace(',', ".").parse().ok();
+    }
     if (mark == DecimalMark::Point || !cell.contains('.'))
         && let Ok(value) = cell.parse::<f64>()
     {
@@ -61,95 +155,4 @@ pub(super) fn parse(cell: &str, mark: DecimalMark) -> Option<f64> {
     }
     let size: f64 = format!("{whole}.{fraction}e{exponent}").parse().ok()?;
     size.is_finite().then_some(if negative.is_some() { -size } else { size })
-}
-
-/// What the cells of one column show about their decimal mark.
-#[derive(Debug, Default)]
-pub(super) struct Evidence<'a> {
-    only_point: usize,
-    only_comma: usize,
-    /// The first row whose cell has one value with a decimal point and another with a comma.
-    ambiguous: Option<&'a Row>,
-    /// Whether a number has neither mark.
-    unmarked: bool,
-}
-
-impl<'a> Evidence<'a> {
-    pub(super) fn gather(rows: &'a [Row], column: usize) -> Self {
-        let mut evidence = Self::default();
-        for row in rows.iter().filter(|row| row.kind(column) == Kind::Number) {
-            match [DecimalMark::Point, DecimalMark::Comma].map(|mark| parse(row.cell(column), mark))
-            {
-                [Some(_), None] => evidence.only_point += 1,
-                [None, Some(_)] => evidence.only_comma += 1,
-                [point, comma] if point == comma => evidence.unmarked = true,
-                _ => drop(evidence.ambiguous.get_or_insert(row)),
-            }
-        }
-        evidence
-    }
-
-    /// The mark that most of the telling cells have.
-    pub(super) fn mark(&self) -> Option<DecimalMark> {
-        let mark = if self.only_point >= self.only_comma {
-            DecimalMark::Point
-        } else {
-            DecimalMark::Comma
-        };
-        (self.only_point + self.only_comma > 0).then_some(mark)
-    }
-
-    /// The mark of a column such as `1.234`, `5.678`, when no cell in the file tells.
-    pub(super) fn assume(
-        &self,
-        column: usize,
-        name: &str,
-        separator: Option<Separator>,
-        notes: &mut Vec<Note>,
-    ) -> Result<DecimalMark> {
-        let Some(row) = self.ambiguous else { return Ok(DecimalMark::Point) };
-        let cell = row.cell(column);
-        // Programs that write decimal commas separate cells by something else than a comma.
-        let customary = match separator {
-            Some(Separator::Comma) => true,
-            Some(Separator::Semicolon) => false,
-            _ => cell.contains('.') && !self.unmarked,
-        };
-        if !customary {
-            let reason = format!(
-                "the mark in {cell:?} may be decimal or separate thousands; set the decimal mark"
-            );
-            return Err(fault(Some(row.line), Some(name), reason));
-        }
-        if !(separator == Some(Separator::Comma) && cell.contains('.')) {
-            notes.push(Note::Assumed {
-                detail: format!("the decimal mark in {name:?} is a point, as in {cell:?}"),
-            });
-        }
-        Ok(DecimalMark::Point)
-    }
-}
-
-/// The values of a column, with NaN for the missing ones.
-pub(super) fn values(
-    rows: &[Row],
-    column: usize,
-    name: &str,
-    mark: DecimalMark,
-) -> Result<Vec<f64>> {
-    let value = |row: &Row| {
-        let cell = row.cell(column);
-        let reason = match (row.kind(column), parse(cell, mark)) {
-            (Kind::Empty | Kind::Missing, _) => return Ok(f64::NAN),
-            (_, Some(value)) => return Ok(value),
-            (Kind::Number, _) => {
-                format!("{cell:?} does not have the decimal mark of the other numbers")
-            }
-            _ => format!(
-                "{cell:?} is not a finite number; correct it, or write NA for a missing value"
-            ),
-        };
-        Err(fault(Some(row.line), Some(name), reason))
-    };
-    rows.iter().map(value).collect()
 }

@@ -1,31 +1,29 @@
-use std::io::Read;
-use std::path::Path;
+//! The options of reading.
 
-use super::grid::{self, Kind};
-use super::layout::Layout;
-use super::number::{self, Evidence};
-use super::{
-    DateOrder, DecimalMark, Encoding, Note, Separator, Table, date_column, decode, fault, order,
-};
-use crate::numeric::check;
+use super::decode::Encoding;
+use super::number::DecimalMark;
+use super::readings::DateOrder;
+use super::sheet::Separator;
+use crate::Spacing;
 use crate::stored::Version;
-use crate::{Error, Result};
 
-const MAX_BYTES: usize = 1 << 28;
-
-/// Reads a file, working out its form. It is [`Reader::read`] with no option set.
-///
-/// # Errors
-/// As [`Reader::read`].
-///
-/// ```
-/// let path = std::env::temp_dir().join("lagwise-prices.csv");
-/// std::fs::write(&path, "quarter,cpi\n2024Q1,101.2\n2024Q2,101.9\n")?;
-/// assert_eq!(lagwise::csv::read(&path)?.column("cpi")?, [101.2, 101.9]);
-/// # Ok::<(), Box<dyn std::error::Error>>(())
-/// ```
-pub fn read(path: impl AsRef<Path>) -> Result<Table> {
-    Reader::new().read(path)
+/// How a file arranges its series.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(rename_all = "snake_case")
+)]
+#[non_exhaustive]
+pub enum Layout {
+    /// A column for each series, and a row for each period.
+    Columns,
+    /// A row for each series, with any dates across the header.
+    Rows,
+    /// A row for each series and period: an identifier, a date and a value.
+    Long,
+    /// One series, with years down and months or quarters across, or the other way round.
+    Grid,
 }
 
 /// A table reader. Whatever is not set is worked out from the file.
@@ -48,10 +46,28 @@ pub fn read(path: impl AsRef<Path>) -> Result<Table> {
 #[must_use]
 pub struct Reader {
     version: Version,
-    encoding: Option<Encoding>,
-    separator: Option<Separator>,
-    decimal_mark: Option<DecimalMark>,
-    date_order: Option<DateOrder>,
+    pub(super) encoding: Option<Encoding>,
+    pub(super) separator: Option<Separator>,
+    pub(super) decimal_mark: Option<DecimalMark>,
+    pub(super) date_order: Option<DateOrder>,
+    #[cfg_attr(feature = "serde", serde(default))]
+    pub(super) layout: Option<Layout>,
+    #[cfg_attr(feature = "serde", serde(default))]
+    pub(super) detect_grid: bool,
+    #[cfg_attr(feature = "serde", serde(default))]
+    pub(super) date_columns: Vec<String>,
+    #[cfg_attr(feature = "serde", serde(default))]
+    pub(super) no_dates: bool,
+    #[cfg_attr(feature = "serde", serde(default))]
+    pub(super) identifier_columns: Vec<String>,
+    #[cfg_attr(feature = "serde", serde(default))]
+    pub(super) value_column: Option<String>,
+    #[cfg_attr(feature = "serde", serde(default))]
+    pub(super) block: Option<usize>,
+    #[cfg_attr(feature = "serde", serde(default))]
+    pub(super) spacing: Option<Spacing>,
+    #[cfg_attr(feature = "serde", serde(default))]
+    pub(super) missing_codes: Option<Vec<f64>>,
 }
 
 impl Reader {
@@ -84,74 +100,73 @@ impl Reader {
         self
     }
 
-    /// Reads a file of up to 256 MiB.
+    /// Sets how the file arranges its series.
+    pub fn layout(mut self, layout: Layout) -> Self {
+        self.layout = Some(layout);
+        self
+    }
+
+    /// Sets whether a table of years by months or quarters is read as one series, if the layout is
+    /// not set. By default it is not, since it is also a table of twelve or four annual series.
     ///
-    /// # Errors
-    /// If the file cannot be read or is too large, and as [`Reader::parse`].
-    pub fn read(&self, path: impl AsRef<Path>) -> Result<Table> {
-        let path = path.as_ref();
-        let failed = |error: std::io::Error| Error::io(path, &error);
-        let file = std::fs::File::open(path).map_err(failed)?;
-        check_size(file.metadata().map_err(failed)?.len().try_into().unwrap_or(usize::MAX))?;
-        let mut bytes = Vec::new();
-        // A pipe has no size to check beforehand.
-        file.take(MAX_BYTES as u64 + 1).read_to_end(&mut bytes).map_err(failed)?;
-        self.parse(bytes)
+    /// ```
+    /// let file = "Year,Q1,Q2,Q3,Q4,Total\n2023,1,2,3,4,10\n2024,5,6,7,8,26\n";
+    /// let table = lagwise::csv::Reader::new().detect_grid(true).parse(file)?;
+    /// assert_eq!(table.column("value")?, [1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0, 8.0]);
+    /// # Ok::<(), lagwise::Error>(())
+    /// ```
+    pub fn detect_grid(mut self, detect: bool) -> Self {
+        self.detect_grid = detect;
+        self
     }
 
-    /// Reads the contents of a file.
-    ///
-    /// # Errors
-    /// If they are not text or hold no rows of numbers; if a row has more cells than the header; if
-    /// a date is unreadable, ambiguous or repeated.
-    pub fn parse(&self, contents: impl AsRef<[u8]>) -> Result<Table> {
-        self.table(contents.as_ref())
+    /// Sets the column of dates, or the columns of their parts from the longest to the shortest:
+    /// year, quarter or month, day, hour, minute, second. One with no name is `column 1`, `column 2` ….
+    pub fn date_columns(mut self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        self.date_columns = names.into_iter().map(Into::into).collect();
+        self
     }
 
-    fn table(&self, bytes: &[u8]) -> Result<Table> {
-        check_size(bytes.len())?;
-        let mut notes = Vec::new();
-        let (rows, separator) =
-            grid::split(&decode::decode(bytes, self.encoding, &mut notes)?, self.separator)?;
-        let Layout { data, names, mut numeric, dates } = Layout::find(&rows, &mut notes)?;
-        let rows = &rows[data];
-
-        let dates = date_column::find(rows, &names, dates, self.date_order, &mut notes)?;
-        let date_columns = dates.as_ref().map_or(&[][..], |dates| &dates.columns);
-        numeric.retain(|j| !date_columns.contains(j));
-        if numeric.is_empty() {
-            return Err(fault(None, None, "the file has dates but no column of numbers"));
-        }
-        let is_used = |j: &usize| numeric.binary_search(j).is_ok() || date_columns.contains(j);
-        let is_padding = |j: usize| {
-            names[j].starts_with("column ") && rows.iter().all(|row| row.kind(j) == Kind::Empty)
-        };
-        let unused = (0..names.len()).filter(|j| !is_used(j) && !is_padding(*j));
-        notes.extend(unused.map(|j| Note::SkippedColumn { name: names[j].clone() }));
-
-        let (timeline, sources) = match &dates {
-            Some(dates) => order::arrange(rows, &dates.stamps, &names[date_columns[0]], &mut notes)
-                .map(|(timeline, sources)| (Some(timeline), sources))?,
-            None => (None, (0..rows.len()).map(Some).collect()),
-        };
-        let evidence: Vec<Evidence> = numeric.iter().map(|&j| Evidence::gather(rows, j)).collect();
-        let shown: Vec<DecimalMark> = evidence.iter().filter_map(Evidence::mark).collect();
-        let shared =
-            shown.first().copied().filter(|&first| shown.iter().all(|&mark| mark == first));
-        let column = |(&j, evidence): (&usize, &Evidence)| {
-            let mark = match self.decimal_mark.or(evidence.mark()).or(shared) {
-                Some(mark) => mark,
-                None => evidence.assume(j, &names[j], separator, &mut notes)?,
-            };
-            let values = number::values(rows, j, &names[j], mark)?;
-            Ok(sources.iter().map(|source| source.map_or(f64::NAN, |i| values[i])).collect())
-        };
-        let columns = numeric.iter().zip(&evidence).map(column).collect();
-        let names = numeric.iter().map(|&j| names[j].clone()).collect();
-        Ok(Table { names, columns, nobs: sources.len(), timeline, notes })
+    /// Ignores any dates, and keeps every period in the order of the file.
+    pub fn no_dates(mut self) -> Self {
+        self.no_dates = true;
+        self
     }
-}
 
-fn check_size(bytes: usize) -> Result<()> {
-    check::at_most("the size of the file in bytes", bytes, MAX_BYTES)
+    /// Sets the columns that name the series of a long table, or of one with a series in each row.
+    /// The name of a series is their cells, joined by commas.
+    pub fn identifier_columns(
+        mut self,
+        names: impl IntoIterator<Item = impl Into<String>>,
+    ) -> Self {
+        self.identifier_columns = names.into_iter().map(Into::into).collect();
+        self
+    }
+
+    /// Sets the one column that holds the values, as in a long table.
+    pub fn value_column(mut self, name: impl Into<String>) -> Self {
+        self.value_column = Some(name.into());
+        self
+    }
+
+    /// Sets which of several tables, one under another, is read. The first is 1.
+    pub fn block(mut self, number: usize) -> Self {
+        self.block = Some(number);
+        self
+    }
+
+    /// Sets which periods are read where a file mixes years, quarters and months; by default the
+    /// shortest are. [`Spacing::Daily`] keeps weekends that are always empty, as missing values.
+    /// Reading fails if the dates turn out to have another spacing.
+    pub fn spacing(mut self, spacing: Spacing) -> Self {
+        self.spacing = Some(spacing);
+        self
+    }
+
+    /// Sets the numbers that stand for a missing value, which may be none. By default `-99.99`,
+    /// `-999`, `-9999` and the like do, in a series whose other values are far above them.
+    pub fn missing_codes(mut self, codes: impl IntoIterator<Item = f64>) -> Self {
+        self.missing_codes = Some(codes.into_iter().collect());
+        self
+    }
 }

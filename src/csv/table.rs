@@ -1,84 +1,20 @@
 use std::fmt;
 
-use crate::inference::summary::{Summary, text};
+use super::column::Column;
+use super::header::Names;
+use super::note::{Note, fault};
+use super::role::Role;
+use crate::inference::summary::Summary;
 use crate::{Result, Timeline, Variable, Variables};
-
-/// Something that the reader passed over, rearranged or assumed.
-#[derive(Debug, Clone, PartialEq, Eq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize), serde(rename_all = "snake_case"))]
-#[non_exhaustive]
-pub enum Note {
-    /// A row is not data: a title, units, a total, a footnote, or an empty row among the data.
-    #[non_exhaustive]
-    SkippedRow {
-        /// The line of the file, from 1.
-        row: usize,
-        /// What it holds.
-        text: String,
-    },
-    /// A column holds text, or nothing.
-    #[non_exhaustive]
-    SkippedColumn {
-        /// Its name.
-        name: String,
-    },
-    /// The rows ran from newest to oldest, and are now in time order.
-    Reversed,
-    /// The rows were out of order, and are now in time order.
-    Sorted,
-    /// Some periods have no row, and now hold missing values.
-    #[non_exhaustive]
-    Gap {
-        /// The first of them.
-        from: String,
-        /// How many there are.
-        periods: usize,
-    },
-    /// The file does not say how it is written, but leaves one likely reading.
-    #[non_exhaustive]
-    Assumed {
-        /// That reading.
-        detail: String,
-    },
-}
-
-impl fmt::Display for Note {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::SkippedRow { row, text } if text.is_empty() => {
-                write!(f, "skipped the empty row {row}")
-            }
-            Self::SkippedRow { row, text: content } => {
-                write!(f, "skipped row {row}: {:.70}", text(content))
-            }
-            Self::SkippedColumn { name } => {
-                write!(f, "skipped the column {name:?}, which is not a series of numbers")
-            }
-            Self::Reversed => {
-                f.write_str("the rows ran from newest to oldest, and were put in time order")
-            }
-            Self::Sorted => f.write_str("the rows were out of order, and were put in time order"),
-            Self::Gap { from, periods: 1 } => {
-                write!(f, "there is no row for {from}; its values are missing")
-            }
-            Self::Gap { from, periods } => write!(
-                f,
-                "there are no rows for {periods} periods from {from}; their values are missing"
-            ),
-            Self::Assumed { detail } => write!(f, "assumed that {detail}"),
-        }
-    }
-}
 
 /// The series of a file, in time order, with NaN for missing values.
 ///
 /// A cell that cannot be read spoils only its own column: the error comes when that column is asked for.
 #[derive(Debug, Clone)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct Table {
-    pub(super) names: Vec<String>,
-    #[cfg_attr(feature = "serde", serde(serialize_with = "readable"))]
-    pub(super) columns: Vec<Result<Vec<f64>>>,
+    pub(super) names: Names,
+    pub(super) columns: Vec<Column>,
+    pub(super) roles: Vec<Role>,
     pub(super) nobs: usize,
     pub(super) timeline: Option<Timeline>,
     pub(super) notes: Vec<Note>,
@@ -86,17 +22,27 @@ pub struct Table {
 
 /// A column that could not be read is null.
 #[cfg(feature = "serde")]
-fn readable<S: serde::Serializer>(
-    columns: &[Result<Vec<f64>>],
-    serializer: S,
-) -> Result<S::Ok, S::Error> {
-    serializer.collect_seq(columns.iter().map(|column| column.as_ref().ok()))
+impl serde::Serialize for Table {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        use serde::ser::SerializeStruct;
+
+        let columns: Vec<_> =
+            self.columns.iter().map(|column| column.full(self.nobs).ok()).collect();
+        let mut table = serializer.serialize_struct("Table", 5)?;
+        table.serialize_field("names", self.names())?;
+        table.serialize_field("columns", &columns)?;
+        table.serialize_field("nobs", &self.nobs)?;
+        table.serialize_field("timeline", &self.timeline)?;
+        table.serialize_field("notes", &self.notes)?;
+        table.end()
+    }
 }
 
 impl Table {
     /// The names of the numeric columns, without the dates. One with no name is `column 1`, `column 2` ….
+    /// In a long table, or one with a series in each row, they are the identifiers of the series.
     pub fn names(&self) -> &[String] {
-        &self.names
+        &self.names.main
     }
 
     /// The number of periods.
@@ -114,12 +60,59 @@ impl Table {
         &self.notes
     }
 
-    /// One series, by its name or its index in [`names`](Self::names).
+    /// The indices of the columns that are series: not dates, row numbers or codes, and not empty.
+    ///
+    /// A constant column counts as a code, and one that goes up or down by 1 as row numbers, unless
+    /// the file has nothing else. [`column`](Self::column) returns the others too.
+    pub fn series(&self) -> Vec<usize> {
+        (0..self.roles.len()).filter(|&j| self.roles[j] == Role::Series).collect()
+    }
+
+    /// The index of the first of the [`series`](Self::series).
+    ///
+    /// # Errors
+    /// If there is none.
+    ///
+    /// ```
+    /// let file = "row,date,unit,sales\n1,2024-01,7,10.5\n2,2024-02,7,11.2\n3,2024-03,7,9.8\n";
+    /// let table = lagwise::csv::Reader::new().parse(file)?;
+    /// assert_eq!(table.names()[table.default_series()?], "sales");
+    /// # Ok::<(), lagwise::Error>(())
+    /// ```
+    pub fn default_series(&self) -> Result<usize> {
+        self.roles.iter().position(|&role| role == Role::Series).ok_or_else(|| {
+            let reason = format!(
+                "the columns of numbers, such as {:?}, are dates, row numbers, codes or empty; name the one that is wanted",
+                self.names()[0]
+            );
+            fault(None, None, reason)
+        })
+    }
+
+    /// The index of a series in [`names`](Self::names).
+    ///
+    /// A series is also found by its cell in another row of the header or another column of
+    /// identifiers, such as a code or a translation, and in any case, if no other series has it too.
+    ///
+    /// # Errors
+    /// If no series, or more than one, goes by the name.
+    pub fn index_of(&self, name: &str) -> Result<usize> {
+        self.names.find(name)
+    }
+
+    fn index(&self, variable: Variable) -> Result<usize> {
+        match variable {
+            Variable::Name(name) => self.index_of(&name),
+            index => index.find(self.names()),
+        }
+    }
+
+    /// One series, by its index in [`names`](Self::names) or a name that [`index_of`](Self::index_of) finds.
     ///
     /// # Errors
     /// If there is no such column, or one of its cells is not a number or is ambiguous.
     pub fn column(&self, variable: impl Into<Variable>) -> Result<&[f64]> {
-        self.columns[variable.into().find(&self.names)?].as_deref().map_err(Clone::clone)
+        self.columns[self.index(variable.into())?].full(self.nobs)
     }
 
     /// Several series, for a multivariate model or as regressors.
@@ -131,8 +124,8 @@ impl Table {
         variables: impl IntoIterator<Item = impl Into<Variable>>,
     ) -> Result<Variables> {
         let column = |variable: Variable| {
-            let index = variable.find(&self.names)?;
-            Ok((&self.names[index], self.column(index)?))
+            let index = self.index(variable)?;
+            Ok((&self.names()[index], self.column(index)?))
         };
         Variables::from_columns(
             variables.into_iter().map(Into::into).map(column).collect::<Result<Vec<_>>>()?,
@@ -143,7 +136,7 @@ impl Table {
 impl fmt::Display for Table {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let summary = Summary::untitled()
-            .field("Columns", self.names.join(", "))
+            .field("Columns", self.names().join(", "))
             .field("Rows", self.nobs)
             .optional_field("Dates", self.timeline.as_ref());
         self.notes

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use plotters::coord::ranged1d::{KeyPointHint, NoDefaultFormatting, Ranged, ValueFormatter};
 
+use crate::timeline::{DAY, HOUR, MINUTE, Moment, SECOND};
 use crate::{Date, Spacing, Timeline};
 
 #[derive(Debug, Clone)]
@@ -49,6 +50,40 @@ fn multiples(range: &Range<f64>, step: f64) -> impl Iterator<Item = f64> + use<>
         .map(move |i| i as f64 * step)
 }
 
+/// At most about `count` ticks, each at the first observation of a day or of a round part of one.
+fn clock_ticks(moments: &[(usize, Moment)], count: usize) -> Vec<Tick> {
+    const STEPS: [(u32, &[u32]); 5] = [
+        (1, &[1, 10, 100, 500]),
+        (SECOND, &[1, 5, 15, 30]),
+        (MINUTE, &[1, 5, 15, 30]),
+        (HOUR, &[1, 3, 6, 12]),
+        (DAY, &[1, 2, 4, 7, 14, 28]),
+    ];
+    let (Some(&(_, first)), Some(&(_, last))) = (moments.first(), moments.last()) else {
+        return Vec::new();
+    };
+    let step = (STEPS.iter().flat_map(|&(unit, sizes)| sizes.iter().map(move |size| size * unit)))
+        .find(|&step| i64::from(step) * count as i64 >= last.since(first))
+        .unwrap_or(28 * DAY);
+    let midnight = Moment { millis: 0, ..first };
+    let part = |moment: Moment| moment.since(midnight) / i64::from(step);
+    let mut previous = first.plus(-1).unwrap_or(first);
+    let mut ticks = Vec::new();
+    for &(index, moment) in moments {
+        if previous < midnight || part(moment) != part(previous) {
+            // The date stands at the first tick of each day, and the time alone at the others.
+            let label = match (step >= DAY || moment.date != previous.date, ticks.is_empty()) {
+                (true, _) => moment.date.to_string(),
+                (false, true) => moment.to_string(),
+                (false, false) => moment.clock(moment.resolution()),
+            };
+            ticks.push(Tick { at: index as f64, label });
+        }
+        previous = moment;
+    }
+    ticks
+}
+
 impl Axis {
     /// About `count` round ticks, at least `least_step` apart.
     pub(super) fn linear(range: Range<f64>, count: usize, least_step: f64) -> Self {
@@ -87,7 +122,8 @@ impl Axis {
     }
 
     /// An axis of observations, the first of which is at `offset` in the timeline. Ticks fall on
-    /// round years if it spans a few, else on months, else on round indices.
+    /// round years if it spans a few, else on months, else on midnights or round times of day, else
+    /// on round indices.
     pub(super) fn dated(
         range: Range<f64>,
         count: usize,
@@ -104,8 +140,12 @@ impl Axis {
         };
         let month = |date: Date| 12 * i64::from(date.year()) + i64::from(date.month()) - 1;
         let (years, months) = (turns(|date| date.year().into()), turns(month));
-        let by_day =
-            matches!(timeline.spacing(), Spacing::Daily | Spacing::TradingDays | Spacing::Weekly);
+        let timed = timeline.time(0).is_some();
+        let by_day = timed
+            || matches!(
+                timeline.spacing(),
+                Spacing::Daily | Spacing::TradingDays | Spacing::Weekly
+            );
         let tick = |index: usize, label: String| Tick { at: index as f64, label };
         let ticks = if years.len() >= 3 {
             let step = round_step(years.len() as f64, count).max(1.0) as i16;
@@ -121,6 +161,9 @@ impl Axis {
             shown
                 .map(|&(i, date)| tick(i, format!("{}-{:02}", date.year(), date.month())))
                 .collect()
+        } else if timed {
+            let moment = |&(i, _): &(usize, Date)| Some((i, timeline.moment(offset + i)?));
+            clock_ticks(&dates.iter().filter_map(moment).collect::<Vec<_>>(), count)
         } else {
             let shown = multiples(&range, round_step(range.end - range.start, count).max(1.0))
                 .filter(|&at| at >= 0.0);

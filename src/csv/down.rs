@@ -1,0 +1,253 @@
+//! Tables whose periods run down the rows: a series in each column, long tables, and grids.
+
+use super::date::Stamp;
+use super::date_column::{self, Dates};
+use super::frame::Frame;
+use super::grid::{self, Season};
+use super::header::Names;
+use super::identifiers::{self, Groups, MAX_SERIES};
+use super::note::{Note, Notes, fault};
+use super::order::Slots;
+use super::periods::Periods;
+use super::reader::{Layout, Reader};
+use super::role::Role;
+use super::table::Table;
+use super::values::{self, Entry};
+use super::{finish, words};
+use crate::Result;
+use crate::numeric::check;
+
+pub(super) fn read(frame: &Frame<'_>, reader: &Reader, mut notes: Notes) -> Result<Table> {
+    let (stamps, dated) = match date_column::find(frame, reader, &mut notes)? {
+        Some(Dates { stamps, columns }) => (Some(stamps), columns),
+        None => (None, Vec::new()),
+    };
+    let seasons = find_grid(frame, stamps.as_deref(), reader, &mut notes)?;
+    let line = |row: usize| frame.data.line(row);
+    let mut periods =
+        stamps.map(|stamps| Periods::new(stamps, reader.spacing, line, &mut notes)).transpose()?;
+
+    let named = reader.value_column.as_ref().map(|name| frame.names.find(name)).transpose()?;
+    let in_grid: Vec<usize> = seasons.iter().map(|season| season.index).collect();
+    let is_free = |j: &usize| !dated.contains(j) && Some(*j) != named && !in_grid.contains(j);
+    let free: Vec<usize> = (0..frame.width()).filter(is_free).collect();
+    let keys = find_identifiers(frame, periods.as_ref(), &free, reader, &mut notes)?;
+    let measures = match named {
+        Some(column) => vec![column],
+        None if !seasons.is_empty() => in_grid,
+        None => find_measures(frame, &dated, &keys, &mut notes)?,
+    };
+    let is_read =
+        |j: &usize| measures.binary_search(j).is_ok() || dated.contains(j) || keys.contains(j);
+    let skipped: Vec<usize> =
+        (0..frame.width()).filter(|j| frame.used[*j] && !is_read(j)).collect();
+    skipped.iter().for_each(|&j| notes.push(Note::SkippedColumn { name: frame.name(j).into() }));
+
+    let is_kept =
+        |row: usize| periods.as_ref().is_none_or(|periods| periods.moments[row].is_some());
+    let groups = (!keys.is_empty())
+        .then(|| Groups::new(frame.data, &keys, &skipped, is_kept))
+        .transpose()?;
+    let group = |row: usize| groups.as_ref().map_or(0, |groups| groups.of_row[row] as usize);
+    // A row of a grid holds several periods of one series, and any other row one period of several.
+    let (per_row, per_group) =
+        if seasons.is_empty() { (1, measures.len()) } else { (seasons.len(), 1) };
+    let slots = match (periods.take(), &groups) {
+        (Some(mut periods), _) => {
+            periods.drop_repeated_hours(group, &mut notes);
+            let column = Some(frame.name(dated[0]));
+            if groups.is_some() {
+                check_unique(frame, &periods, &keys, column)?;
+            }
+            let moments = spread(periods, &seasons);
+            Slots::dated(
+                &moments,
+                groups.is_some(),
+                column,
+                |entry| line(entry / per_row),
+                &mut notes,
+            )?
+        }
+        (None, Some(groups)) => Slots::undated_by_series(&groups.of_row, groups.names.main.len()),
+        (None, None) => Slots::undated(frame.len),
+    };
+
+    let own = if seasons.is_empty() {
+        frame.names.select(&measures)
+    } else {
+        Names::new([(grid::NAME.into(), Vec::new())], "")
+    };
+    let names = match &groups {
+        Some(groups) => cross(&groups.names, &own)?,
+        None => own,
+    };
+    let entries = |visit: &mut dyn FnMut(Entry<'_>)| {
+        frame.data.each(|i, row| {
+            for (k, &j) in measures.iter().enumerate() {
+                if let Some(slot) = slots.of(i * per_row + k % per_row) {
+                    let series = group(i) * per_group + k % per_group;
+                    visit(Entry { series, slot, line: row.line(), cell: row.cell(j) });
+                }
+            }
+        });
+    };
+    let columns = values::gather(frame.data, &names.main, entries, reader, &mut notes)?;
+
+    let is_sole = named.is_some()
+        || !seasons.is_empty()
+        || per_group == 1 && (groups.is_some() || frame.width() == 1);
+    let role = |(series, column)| match measures[series % per_group] {
+        _ if is_sole => Role::of_values(column),
+        j => Role::of_column(column, frame.name(j), slots.timeline.as_ref()),
+    };
+    let mut roles: Vec<Role> = columns.iter().enumerate().map(role).collect();
+    settle_roles(&mut roles, &names, skipped.is_empty(), &mut notes);
+    finish::table(names, columns, roles, slots, reader, notes)
+}
+
+/// The columns of the months or quarters, if the table is to be read as a grid.
+fn find_grid(
+    frame: &Frame<'_>,
+    stamps: Option<&[Stamp]>,
+    reader: &Reader,
+    notes: &mut Notes,
+) -> Result<Vec<Season>> {
+    let is_year = |stamp: &Stamp| stamp.date().day_of_year() == 1;
+    let annual = stamps.is_some_and(|stamps| stamps.iter().all(is_year));
+    let found =
+        annual.then(|| grid::seasons(frame.names.main.iter().map(String::as_str))).flatten();
+    match (found, reader.layout) {
+        (None, Some(Layout::Grid)) => {
+            let reason =
+                "a grid needs years one way, and the twelve months or four quarters the other";
+            return Err(fault(None, None, reason));
+        }
+        (Some(_), None) if reader.value_column.is_some() => {}
+        (Some(_), None) if !reader.detect_grid => notes.assume(grid::NOT_ASSUMED),
+        (Some(seasons), None | Some(Layout::Grid)) => {
+            if !grid::is_calendar_year(&seasons) {
+                return Err(grid::fiscal_year());
+            }
+            if reader.layout.is_none() {
+                notes.assume(grid::ASSUMED);
+            }
+            return Ok(seasons);
+        }
+        _ => {}
+    }
+    Ok(Vec::new())
+}
+
+/// The moment of each entry: that of each row, or in a grid that of each season in each row.
+fn spread(periods: Periods, seasons: &[Season]) -> Vec<Option<crate::timeline::Moment>> {
+    if seasons.is_empty() {
+        return periods.moments;
+    }
+    let cells =
+        periods.moments.iter().flat_map(|year| seasons.iter().map(move |season| (year, season)));
+    cells.map(|(year, season)| Some(season.stamp.in_year((*year)?.date.year())?.moment)).collect()
+}
+
+/// The columns that identify the series, if the table is long.
+fn find_identifiers(
+    frame: &Frame<'_>,
+    periods: Option<&Periods>,
+    free: &[usize],
+    reader: &Reader,
+    notes: &mut Notes,
+) -> Result<Vec<usize>> {
+    if !reader.identifier_columns.is_empty() {
+        return frame.names.find_all(&reader.identifier_columns);
+    }
+    let found = match periods {
+        _ if reader.layout == Some(Layout::Columns) => Vec::new(),
+        Some(periods) => identifiers::find(frame, periods, free)?,
+        None => identifiers::find_undated(frame, free),
+    };
+    if !found.is_empty() {
+        let names: Vec<&str> = found.iter().map(|&j| frame.name(j)).collect();
+        notes.assume(format!(
+            "the table is long, with its series named by {names:?}; otherwise set the identifier columns or set the layout"
+        ));
+    } else if reader.layout == Some(Layout::Long) {
+        return Err(fault(
+            None,
+            None,
+            "no column tells several series apart; set the identifier columns",
+        ));
+    }
+    Ok(found)
+}
+
+/// The columns of values: all that hold numbers, or in a long table the one that says that it does.
+fn find_measures(
+    frame: &Frame<'_>,
+    dated: &[usize],
+    keys: &[usize],
+    notes: &mut Notes,
+) -> Result<Vec<usize>> {
+    // Beside dates in full, a column of years is one of numbers like any other.
+    let beside = frame.dates.is_some_and(|j| !dated.contains(&j)) && keys.is_empty();
+    let is_free = |j: &usize| (beside || !dated.contains(j)) && !keys.contains(j);
+    let measures: Vec<usize> = frame.numeric.iter().copied().filter(is_free).collect();
+    if measures.is_empty() {
+        return Err(fault(None, None, "the file has dates but no column of numbers"));
+    }
+    let mut said = measures.iter().filter(|&&j| !keys.is_empty() && words::VALUE.is(frame.name(j)));
+    match (said.next(), said.next()) {
+        (Some(&j), None) if measures.len() > 1 => {
+            notes.assume(format!(
+                "the values are in {:?}; otherwise set the value column",
+                frame.name(j)
+            ));
+            Ok(vec![j])
+        }
+        _ => Ok(measures),
+    }
+}
+
+/// Refuses a date that comes twice in one series of a long table.
+fn check_unique(
+    frame: &Frame<'_>,
+    periods: &Periods,
+    keys: &[usize],
+    column: Option<&str>,
+) -> Result<()> {
+    let Some([first, second]) =
+        identifiers::first_repeat(frame.data, keys, |i, _| periods.moments[i])
+    else {
+        return Ok(());
+    };
+    let reason = format!(
+        "the date is repeated from row {first} in the same series; keep one row for each, or set the identifier columns"
+    );
+    Err(fault(Some(second), column, reason))
+}
+
+/// The names of each column of values in each group.
+fn cross(groups: &Names, own: &Names) -> Result<Names> {
+    if own.main.len() == 1 {
+        return Ok(groups.clone());
+    }
+    check::at_most("the number of series", groups.main.len() * own.main.len(), MAX_SERIES)?;
+    let pairs = groups.main.iter().flat_map(|group| own.main.iter().map(move |name| (group, name)));
+    Ok(Names::new(pairs.map(|(group, name)| (format!("{group}: {name}"), Vec::new())), ""))
+}
+
+/// Takes constants and counters for series if the file has `nothing_else`, and notes what the first
+/// series follows.
+fn settle_roles(roles: &mut [Role], names: &Names, nothing_else: bool, notes: &mut Notes) {
+    if nothing_else && !roles.contains(&Role::Series) {
+        let plain = (0..roles.len()).filter(|&j| roles[j] == Role::Plain);
+        let plain: Vec<usize> = plain.collect();
+        // Row numbers come first, and have no name.
+        let numbered = plain.len() > 1 && names.is_unnamed(plain[0]);
+        plain[usize::from(numbered)..].iter().for_each(|&j| roles[j] = Role::Series);
+    }
+    let first = roles.iter().position(|&role| role == Role::Series).unwrap_or(0);
+    let before: Vec<&String> =
+        (0..first).filter(|&j| roles[j] != Role::Empty).map(|j| &names.main[j]).collect();
+    if !before.is_empty() {
+        notes.assume(format!("the columns {before:?} hold dates, row numbers or codes, and are series only if asked for by name"));
+    }
+}
