@@ -10,11 +10,11 @@ use approx::assert_relative_eq;
 use lagwise::causality::{
     Band, BreitungCandelon, Geweke, Hosoya, HosoyaMeasures, Measure, Quantity, ThirdSeries,
 };
-use lagwise::cointegration::Vecm;
+use lagwise::cointegration::{Deterministic, Vecm};
 use lagwise::nalgebra::{DMatrix, DVector, dmatrix};
 use lagwise::var::{Granger, Var, VarProcess};
 use lagwise::varma::{Varma, VarmaProcess};
-use lagwise::{Bootstrap, Error, Estimates, Warning};
+use lagwise::{Bootstrap, Error, Estimates, Variables, Warning};
 use models::{covariance, lags};
 
 const MEASURES: [Measure; 4] =
@@ -467,4 +467,109 @@ fn the_bootstrap_agrees_with_the_delta_method_in_a_long_sample() {
         }
     }
     assert!(hosoya.bootstrap(&process, &quantities, &Bootstrap::new(99, 1)).is_err());
+}
+
+/// US output, money, prices and the bill rate, the first three in logarithms.
+fn us_levels(count: usize) -> DMatrix<f64> {
+    let (growth, rates) = (support::load("p_macro_growth.csv"), support::load("m_us_macro.csv"));
+    let rate = [&[2.82], rates.column("tbilrate").unwrap()].concat();
+    DMatrix::from_fn(rate.len(), count, |t, j| {
+        if j < 3 { growth.column(j).unwrap()[..t].iter().sum() } else { rate[t] }
+    })
+}
+
+#[test]
+fn real_systems_with_more_trends_than_the_pair_shows_are_measured() {
+    let walks = Vecm::new(0).lags(4).fit(us_levels(3)).unwrap();
+    let link = Hosoya::new().cause(2).effect(0).measure(&walks).unwrap();
+    assert_relative_eq!(value(&link, Measure::OneWay), 0.049_010_7, epsilon = 1e-7);
+
+    let related = Vecm::new(1).lags(4).fit(us_levels(4)).unwrap();
+    let link = measures(1, ThirdSeries::Ignored).measure(&related).unwrap();
+    assert_relative_eq!(value(&link, Measure::OneWay), 0.031_384_6, epsilon = 1e-7);
+}
+
+#[test]
+fn the_measure_at_a_unit_root_is_its_limit() {
+    let data = support::load("m_denmark.csv");
+    let columns =
+        ["LRM", "LRY", "IBO", "IDE"].map(|name| (name, data.column(name).unwrap().to_vec()));
+    let vecm = Vecm::new(1).lags(2).deterministic(Deterministic::RestrictedConstant).seasons(4);
+    let fit = vecm.fit(Variables::from_columns(columns).unwrap()).unwrap();
+    let link = Hosoya::new().cause("LRY").effect("LRM").measure(&fit).unwrap();
+    assert_relative_eq!(value(&link, Measure::OneWay.at(0.0)), 0.246_00, epsilon = 1e-5);
+}
+
+#[test]
+fn without_cointegration_everything_is_as_in_the_var_of_the_differences() {
+    let levels = us_levels(4);
+    let changes = levels.rows(1, levels.nrows() - 1) - levels.rows(0, levels.nrows() - 1);
+    let vecm = Vecm::new(0).lags(3).fit(levels).unwrap();
+    let var = Var::new().lags(2).fit(changes).unwrap();
+    for third in TREATMENTS {
+        let hosoya = measures(1, third);
+        let (found, plain) = (hosoya.measure(&vecm).unwrap(), hosoya.measure(&var).unwrap());
+        let curve = found.by_frequency(&[0.0, 1.0]).unwrap();
+        let std_errors = curve.std_errors(Measure::OneWay).unwrap();
+        for (i, &frequency) in curve.frequencies().iter().enumerate() {
+            let quantity = Measure::OneWay.at(frequency);
+            let (ours, theirs) =
+                (found.estimate(quantity).unwrap(), plain.estimate(quantity).unwrap());
+            for value in [ours.value(), curve.values(Measure::OneWay)[i]] {
+                assert_relative_eq!(value, theirs.value(), epsilon = 1e-8);
+            }
+            for std_error in [ours.std_error().unwrap(), std_errors[i]] {
+                assert_relative_eq!(std_error, theirs.std_error().unwrap(), epsilon = 1e-7);
+            }
+            let [ours, theirs] = [&found, &plain].map(|link| link.zero_test(quantity).unwrap());
+            assert_relative_eq!(ours.p_value(), theirs.p_value(), epsilon = 1e-6);
+        }
+        let geweke = Geweke::new().cause(1).effect(0).third_series(third);
+        let [ours, theirs] = [geweke.measure(&vecm), geweke.measure(&var)].map(|found| {
+            let found = found.unwrap();
+            let long_run = found.at(Measure::Association, 0.0).unwrap();
+            [found.value(Measure::Association), long_run, found.coherence(0.0).unwrap()]
+        });
+        assert_relative_eq!(&ours[..], &theirs[..], epsilon = 1e-8);
+    }
+}
+
+#[test]
+fn many_common_trends_are_never_refused_nor_is_their_bootstrap() {
+    for (k, seed) in [4, 6, 8].into_iter().flat_map(|k| (0..4).map(move |seed| (k, seed))) {
+        let mut ar = DMatrix::identity(k, k);
+        (ar[(0, 0)], ar[(0, 1)]) = (0.7, 0.3);
+        let process = VarProcess::new(vec![ar], DMatrix::identity(k, k)).unwrap();
+        let fit = Vecm::new(1).lags(2).fit(process.simulate(200, seed).unwrap()).unwrap();
+        for third in TREATMENTS {
+            let hosoya = measures(1, third);
+            assert!(
+                hosoya.measure(&fit).unwrap().zero_test(Measure::OneWay).unwrap().rejects(0.01)
+            );
+            let geweke = Geweke::new().cause(1).effect(0).third_series(third);
+            assert!(geweke.measure(&fit).unwrap().value(Measure::OneWay) > 0.02);
+            if k == 4 {
+                let draws =
+                    hosoya.bootstrap(&fit, &[Measure::OneWay.into()], &Bootstrap::new(39, seed));
+                assert_eq!(draws.unwrap().replications(), 39);
+            }
+        }
+    }
+}
+
+#[test]
+fn a_trend_that_the_pairs_shocks_do_not_move_costs_no_accuracy() {
+    // y3 is a walk of its own that enters y1, and y4 puts a zero of the pair inside the circle.
+    let ar =
+        dmatrix![0.2, 0.4, 0.5, 3.0; 0.1, 0.3, 0.0, 0.0; 0.0, 0.0, 1.0, 0.0; 1.0, 0.5, 0.0, -0.1];
+    let mut covariance = DMatrix::identity(4, 4);
+    (covariance[(0, 3)], covariance[(3, 0)]) = (0.8, 0.8);
+    let without = |matrix: &DMatrix<f64>| matrix.clone().remove_row(2).remove_column(2);
+    let small = VarProcess::new(vec![without(&ar)], without(&covariance)).unwrap();
+    let whole = VarProcess::new(vec![ar], covariance).unwrap();
+    let [ours, theirs] = [whole, small].map(|process| {
+        let link = measures(1, ThirdSeries::Removed).measure(&process).unwrap();
+        [value(&link, Measure::Association), value(&link, Measure::OneWay.at(0.0))]
+    });
+    assert_relative_eq!(&ours[..], &theirs[..], epsilon = 1e-9);
 }

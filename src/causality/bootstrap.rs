@@ -5,9 +5,11 @@ use super::estimate::no_sampling_error;
 use super::model::{Parameters, Source};
 use super::quantity::Span;
 use super::{CausalModel, Hosoya, Quantity};
+use crate::inference::percentile_interval;
 use crate::inference::summary::{Summary, number};
-use crate::numeric::{check, scale::Scale, vector};
-use crate::{Bootstrap, Interval, Result};
+use crate::numeric::{check, scale::Scale};
+use crate::var::Replicates;
+use crate::{Bootstrap, Interval, Result, Warning};
 
 /// Measures with their bootstrap distributions, from [`Hosoya::bootstrap`].
 #[derive(Debug, Clone, PartialEq)]
@@ -19,6 +21,7 @@ pub struct MeasureBootstrap {
     /// The sorted replicates of each quantity.
     draws: Vec<Vec<f64>>,
     seed: u64,
+    warnings: Vec<Warning>,
 }
 
 impl Hosoya {
@@ -26,11 +29,12 @@ impl Hosoya {
     ///
     /// Each replication rebuilds the series from residuals drawn with replacement, fits the same
     /// orders and rank, β included, and measures again. Unlike the delta method this does not take
-    /// the innovations to be normal, and it allows for the upward bias of a measure.
+    /// the innovations to be normal, and it allows for the upward bias of a measure. A replication
+    /// that cannot be fitted or measured is dropped, and a warning counts those.
     ///
     /// # Errors
-    /// As for [`measure`](Self::measure) and [`estimate`](super::HosoyaMeasures::estimate), in the
-    /// data or in a replication, and if the model's parameters are known.
+    /// As for [`measure`](Self::measure) and [`estimate`](super::HosoyaMeasures::estimate), if most
+    /// replications fail, and if the model's parameters are known.
     ///
     /// ```
     /// use lagwise::Bootstrap;
@@ -70,31 +74,31 @@ impl Hosoya {
             let link = self.point_measures(&parameters)?;
             quantities.iter().map(|&quantity| Ok(link.linearize(quantity)?.value)).collect()
         };
-        let roles = self.point_measures(&model.parameters()?)?.roles;
+        let link = self.point_measures(&model.parameters()?)?;
         let values = evaluate(model.parameters()?)?;
-        let replicates = match model.0 {
-            Source::Var(var) => {
-                var.bootstrap(bootstrap, |process| evaluate(Parameters::Var(process)))?.values
-            }
-            Source::VarmaFit(fit) => {
-                let replicates = bootstrap.run(|random| {
+        let Replicates { values: replicates, warnings: dropped } =
+            match model.0 {
+                Source::Var(var) => {
+                    var.bootstrap(bootstrap, |process| evaluate(Parameters::Var(process)))?
+                }
+                Source::VarmaFit(fit) => Replicates::keep(bootstrap.run(|random| {
                     evaluate(Parameters::Varma(Cow::Owned(fit.replicate(random)?)))
-                })?;
-                replicates.into_iter().collect::<Result<_>>()?
-            }
-            Source::VarmaProcess(_) => return Err(no_sampling_error()),
-        };
+                })?)?,
+                Source::VarmaProcess(_) => return Err(no_sampling_error()),
+            };
+        let warnings = [model.warnings(&link.pair.filter.system), dropped].concat();
         let sorted = |index: usize| {
             let mut draws: Vec<f64> = replicates.iter().map(|values| values[index]).collect();
             draws.sort_unstable_by(f64::total_cmp);
             draws
         };
         Ok(MeasureBootstrap {
-            names: quantities.iter().map(|&quantity| roles.name(quantity)).collect(),
+            names: quantities.iter().map(|&quantity| link.roles.name(quantity)).collect(),
             quantities: quantities.to_vec(),
             values,
             draws: (0..quantities.len()).map(sorted).collect(),
             seed: bootstrap.seed(),
+            warnings,
         })
     }
 }
@@ -115,7 +119,12 @@ impl MeasureBootstrap {
         self.draws.iter().map(|draws| Scale::of(draws).std_dev).collect()
     }
 
-    /// The number of replications.
+    /// Reasons to read the measures with care: the model's, and any failed replications.
+    pub fn warnings(&self) -> &[Warning] {
+        &self.warnings
+    }
+
+    /// The number of replications that succeeded.
     pub fn replications(&self) -> usize {
         self.draws[0].len()
     }
@@ -129,11 +138,8 @@ impl MeasureBootstrap {
     /// If `level` is not between 0 and 1.
     pub fn interval(&self, level: f64) -> Result<Vec<Interval>> {
         check::level(level)?;
-        // With B draws, the (B + 1)α-th smallest has a probability α below it.
-        let count = self.replications() as f64;
-        let tail = ((0.5 * (1.0 - level) * (count + 1.0) - 1.0) / (count - 1.0)).max(0.0);
         let interval = |((draws, value), quantity): ((&Vec<f64>, &f64), &Quantity)| {
-            let [lower, upper] = [tail, 1.0 - tail].map(|p| vector::quantile(draws, p));
+            let Interval { lower, upper } = percentile_interval(&mut draws.clone(), level);
             let reflect = |end: f64| (2.0 * value.sqrt() - end.sqrt()).max(0.0).powi(2);
             match quantity.span {
                 Span::Share(_) => Interval { lower, upper },
@@ -156,6 +162,7 @@ impl fmt::Display for MeasureBootstrap {
             .field("Replications", self.replications())
             .field("Seed", self.seed)
             .table(&["", "measure", "std. error", "95% interval"], (0..self.names.len()).map(row))
+            .warnings(&self.warnings)
             .fmt(f)
     }
 }

@@ -3,7 +3,6 @@ use std::fmt;
 use nalgebra::DMatrix;
 
 use super::estimate::{no_sampling_error, root_interval};
-use super::filter::check_defined;
 use super::model::Roles;
 use super::pair::Slopes;
 use super::quantity::check_frequency;
@@ -32,8 +31,7 @@ impl HosoyaMeasures {
     /// With k variables and p lags a frequency takes O(k³ + k²p) time, and O(k⁴p²) with standard errors.
     ///
     /// # Errors
-    /// If a frequency is outside 0 … π, or a measure is infinite or undefined there. With unit roots
-    /// that can happen at 0, so start just above it.
+    /// If a frequency is outside 0 … π, or a measure is infinite there.
     ///
     /// ```
     /// use lagwise::causality::{Hosoya, Measure};
@@ -55,11 +53,20 @@ impl HosoyaMeasures {
         let (pair, reciprocal) = (&self.pair, &self.parts[2]);
         let loadings = self.inference.as_ref().map(|inference| nonzero(&inference.loadings));
         for batch in frequencies.chunks(WIDTH) {
-            let response = pair.filter.respond(batch);
+            let mut response = pair.filter.respond(batch);
+            let mut moved: Option<Vec<f64>> = None;
             for (curve, direction) in values.iter_mut().zip(&pair.directions) {
-                let (found, pivot) = direction.measure(&response);
-                check_defined(batch, &found, &pivot)?;
-                curve.extend_from_slice(&found[..batch.len()]);
+                let found = &direction.measure(&response)[..batch.len()];
+                let first = curve.len();
+                curve.extend(found.iter().map(|found| found.value));
+                for lane in (0..batch.len()).filter(|&lane| !found[lane].is_defined()) {
+                    let limit = direction.at(&pair.filter, batch[lane])?;
+                    curve[first + lane] = limit.value;
+                    moved.get_or_insert_with(|| batch.to_vec())[lane] = limit.frequency;
+                }
+            }
+            if let Some(moved) = moved {
+                response = pair.filter.respond(&moved);
             }
             if let (Some(loadings), Some(curves)) = (&loadings, &mut std_errors) {
                 let slopes = Slopes::new(&pair.filter, &response);

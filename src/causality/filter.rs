@@ -12,6 +12,7 @@
 
 use nalgebra::DMatrix;
 
+use super::trends::{HiddenTrends, without_still_trends};
 use crate::numeric::batch::{self, Batch, Entry, Reals};
 use crate::numeric::riccati;
 use crate::numeric::{check, cholesky::Cholesky};
@@ -85,7 +86,9 @@ pub(super) enum Noise {
 /// The steady-state filter of the first `observed` variables of a [`System`].
 #[derive(Debug, Clone, PartialEq)]
 pub(super) struct Filter {
+    /// The model, with its `hidden_trends` differenced.
     pub(super) system: System,
+    pub(super) hidden_trends: HiddenTrends,
     pub(super) noise: Noise,
     /// R, the regression of all innovations on the observed ones.
     pub(super) projection: DMatrix<f64>,
@@ -109,7 +112,8 @@ pub(super) struct Response {
 }
 
 impl Filter {
-    pub(super) fn new(system: System, observed: usize, noise: Noise) -> Result<Self> {
+    pub(super) fn new(mut system: System, observed: usize, noise: Noise) -> Result<Self> {
+        let hidden_trends = HiddenTrends::remove(&mut system.ar, observed);
         let ((n, k), m) = (system.shape(), observed);
         let own = system.covariance.view((0, 0), (m, m)).into_owned();
         let cross = system.covariance.rows(0, m).into_owned();
@@ -117,10 +121,14 @@ impl Filter {
         let input = &system.ar + &system.ma;
         let mut gain = &input * &projection;
         let transition = system.closed_loop(&gain);
-        let hidden = (noise == Noise::All && m < k)
-            .then(|| &input * (&system.covariance - &projection * cross) * input.transpose());
-        let state_error =
-            if m < k { riccati::steady_state(&transition, hidden.as_ref(), &own)? } else { None };
+        let mut state_error = None;
+        if m < k {
+            let unseen = &system.covariance - &projection * cross;
+            let loadings = (noise == Noise::All).then(|| &input * unseen);
+            let moving = without_still_trends(&transition, k, loadings.as_ref());
+            let state_noise = loadings.map(|loadings| loadings * input.transpose());
+            state_error = riccati::steady_state(&moving, state_noise.as_ref(), &own)?;
+        }
 
         let mut covariance = own;
         if let Some(p) = &state_error {
@@ -136,7 +144,16 @@ impl Filter {
                 Some(i) => -system.ar[(i, j)],
             }
         });
-        Ok(Self { system, noise, projection, state_error, gain, covariance, polynomials })
+        Ok(Self {
+            system,
+            hidden_trends,
+            noise,
+            projection,
+            state_error,
+            gain,
+            covariance,
+            polynomials,
+        })
     }
 
     /// m.
@@ -177,17 +194,4 @@ pub(super) fn diagonal_block(matrix: &DMatrix<f64>, block: std::ops::Range<usize
 pub(super) fn factor(covariance: &DMatrix<f64>) -> Result<Cholesky> {
     Cholesky::new(covariance)
         .ok_or_else(|| Error::not_positive_definite("the covariance of the prediction errors"))
-}
-
-/// Refuses the first frequency at which a value is not finite, or came from a pivot so small that
-/// it is rounding error.
-pub(super) fn check_defined(frequencies: &[f64], values: &Reals, pivot: &Reals) -> Result<()> {
-    match (0..frequencies.len()).find(|&l| !(values[l].is_finite() && pivot[l] > 1e-22)) {
-        None => Ok(()),
-        Some(l) => Err(Error::invalid(
-            "the frequency",
-            frequencies[l],
-            "one at which the measure is finite; at a unit root of the model, use a band beside it",
-        )),
-    }
 }

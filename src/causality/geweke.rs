@@ -3,13 +3,14 @@ use std::ops::Range;
 
 use nalgebra::DMatrix;
 
-use super::filter::{Filter, Noise, check_defined, diagonal_block, factor};
+use super::filter::{Filter, Noise, diagonal_block, factor};
+use super::limit::{Evaluation, limit};
 use super::model::{Positions, Roles};
 use super::pair::Pair;
 use super::quantity::check_frequency;
 use super::{CausalModel, Measure, ThirdSeries, hosoya};
 use crate::inference::summary::{Summary, number};
-use crate::numeric::batch::{Batch, Reals};
+use crate::numeric::batch::Batch;
 use crate::stored::Version;
 use crate::var::Blocks;
 use crate::{Result, Variable, Warning};
@@ -113,7 +114,7 @@ impl Geweke {
             roles: parameters.roles(&positions),
             third_series: self.third_series,
             values: [one_way, reverse, instantaneous, one_way + reverse + instantaneous],
-            warnings: model.warnings(&filter.system)?,
+            warnings: model.warnings(&filter.system),
             whole,
             reduced,
         })
@@ -161,23 +162,19 @@ impl GewekeMeasures {
     }
 
     /// A measure at a frequency. The instantaneous part is taken to be the same at all of them.
+    /// At the frequency of a unit root it is the limit, and so is the coherence.
     ///
     /// # Errors
-    /// If the frequency is outside 0 … π, or the measure is infinite or undefined there.
+    /// If the frequency is outside 0 … π, or the measure is infinite there.
     pub fn at(&self, measure: Measure, frequency: f64) -> Result<f64> {
         check_frequency(frequency)?;
-        let part = |part: usize| {
-            let (values, pivot) = match &self.whole {
-                _ if part == 2 => return Ok(self.values[2]),
-                Whole::Pair(pair) => {
-                    pair.directions[part].measure(&pair.filter.respond(&[frequency]))
-                }
-                Whole::All(_) => {
-                    let driven = [&self.roles.effect, &self.roles.cause][part].len();
-                    conditional(&self.reduced[part], driven, frequency)?
-                }
-            };
-            check_defined(&[frequency], &values, &pivot).map(|()| values[0].max(0.0))
+        let part = |part: usize| match &self.whole {
+            _ if part == 2 => Ok(self.values[2]),
+            Whole::Pair(pair) => Ok(pair.directions[part].at(&pair.filter, frequency)?.value),
+            Whole::All(_) => {
+                let driven = [&self.roles.effect, &self.roles.cause][part].len();
+                conditional(&self.reduced[part], driven, frequency)
+            }
         };
         measure.parts().map(part).sum()
     }
@@ -193,15 +190,23 @@ impl GewekeMeasures {
         check_frequency(frequency)?;
         let (filter, split) = (self.whole.filter(), self.roles.effect.len());
         let (end, size) = (split + self.roles.cause.len(), filter.observed());
-        let response = filter.respond(&[frequency]);
         // A block of the inverse spectrum Π* V⁻¹ Π is the inverse of the partial spectrum.
         let standardize = factor(&filter.covariance)?.whiten(DMatrix::identity(size, size));
-        let columns = response.whitening.mixed(&standardize, 0..end);
-        let inverse = columns.adjoint().times(&columns);
-        let ln_det = |block: Range<usize>| inverse.block(block.clone(), block).ln_det()[0];
-        let coherence = -(ln_det(0..end) - ln_det(0..split) - ln_det(split..end)).exp_m1();
-        check_defined(&[frequency], &[coherence; _], &response.pivot)?;
-        Ok(coherence.max(0.0))
+        let coherence = |frequency: f64| {
+            let response = filter.respond(&[frequency]);
+            let columns = response.whitening.mixed(&standardize, 0..end);
+            // The squared length of what each column adds to those before it.
+            let pivots = |block: Range<usize>| {
+                let entry = |i, j| columns[(i, block.start + j)].get(0);
+                let triangle = DMatrix::from_fn(size, block.len(), entry).qr().unpack_r();
+                triangle.map_diagonal(|pivot| pivot.norm_sqr())
+            };
+            let (both, cause) = (pivots(0..end), pivots(split..end));
+            let unexplained = both.rows(split, end - split).component_div(&cause).product();
+            let pivot = both.rows(0, split).min().min(cause.min()).min(response.pivot[0]);
+            Evaluation { value: 1.0 - unexplained, pivot }
+        };
+        Ok(limit(frequency, coherence)?.value.max(0.0))
     }
 
     /// Reasons to read the measures with care.
@@ -214,17 +219,21 @@ impl GewekeMeasures {
 ///
 /// Its prediction errors are D⁻¹B ε. Those of the first `driven` variables are white, and the measure
 /// compares their variance with the part that is due to the same variables' own ε.
-fn conditional(filter: &Filter, driven: usize, frequency: f64) -> Result<(Reals, Reals)> {
-    let (system, response) = (&filter.system, filter.respond(&[frequency]));
-    let k = system.shape().1;
+fn conditional(filter: &Filter, driven: usize, frequency: f64) -> Result<f64> {
+    let (system, k) = (&filter.system, filter.system.shape().1);
     let own = factor(&diagonal_block(&system.covariance, 0..driven))?;
     let shocks = own.whiten(system.covariance.rows(0, driven).into_owned()).transpose();
     let mut ma = system.ma.clone().insert_rows(0, k, 0.0);
     ma.fill_diagonal(1.0);
-    let inverse = filter.inverse_denominator(&response.powers).block(0..driven, 0..k);
-    let transfer = inverse.times(&Batch::polynomial(&(ma * shocks), k, &response.powers));
-    let total = filter.ln_det(0..driven)?;
-    Ok((transfer.times(&transfer.adjoint()).ln_det().map(|part| total - part), response.pivot))
+    let (loadings, total) = (ma * shocks, filter.ln_det(0..driven)?);
+    let measure = |frequency: f64| {
+        let response = filter.respond(&[frequency]);
+        let inverse = filter.inverse_denominator(&response.powers).block(0..driven, 0..k);
+        let transfer = inverse.times(&Batch::polynomial(&loadings, k, &response.powers));
+        let part = transfer.times(&transfer.adjoint()).ln_det()[0];
+        Evaluation { value: total - part, pivot: response.pivot[0].min(part.exp()) }
+    };
+    Ok(limit(frequency, measure)?.value.max(0.0))
 }
 
 impl fmt::Display for GewekeMeasures {

@@ -45,7 +45,8 @@ impl fmt::Display for ThirdSeries {
 /// 3. With h₁₁ the x block of H V H*, and K = H₁₁ + H₁₂V₂₁V₁₁⁻¹, both at e^(−iλ), the one-way measure
 ///    from y to x is M(λ) = ln det h₁₁ − ln det(K V₁₁ K*).
 ///
-/// With unit roots the same holds for λ ≠ 0. Deterministic terms and outside regressors play no
+/// With unit roots the same holds for λ ≠ 0, and M(0) is the limit. Common trends that x and y do
+/// not show are first differenced out of z. Deterministic terms and outside regressors play no
 /// part. Hosoya's section 8 takes a covariance in step 1 to have full rank; its rank is that of x
 /// and y together, so the filter is square and step 2 only has to reflect zeros. The association
 /// is the sum of the other three measures, which corrects a misprint in his section 7.1.
@@ -140,7 +141,7 @@ impl Hosoya {
         let positions = parameters.positions(&self.blocks)?;
         let sampling = if self.std_errors { model.sampling()? } else { None };
         let pair = pair(&parameters, &positions, self.third_series)?;
-        let mut warnings = model.warnings(&pair.filter.system)?;
+        let mut warnings = model.warnings(&pair.filter.system);
         let mut inference = None;
         if let Some(sampling) = sampling {
             let (nobs, residual_df) = (sampling.nobs, sampling.residual_df);

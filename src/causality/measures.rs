@@ -4,7 +4,6 @@ use std::fmt;
 use nalgebra::DMatrix;
 
 use super::estimate::Linearized;
-use super::filter::check_defined;
 use super::model::Roles;
 use super::pair::{Pair, Slopes};
 use super::quantity::{Span, check_frequency};
@@ -72,11 +71,12 @@ impl HosoyaMeasures {
 
     /// A measure overall, at a frequency or in a band, with its standard error.
     ///
-    /// The overall measure is (1/π) ∫ M(λ) dλ over 0 … π. Integrals are good to about 1e-10.
+    /// The overall measure is (1/π) ∫ M(λ) dλ over 0 … π. Integrals are good to about 1e-10. At the
+    /// frequency of a unit root the measure is its limit, good to about 1e-6.
     ///
     /// # Errors
-    /// If the frequency or band is outside 0 … π, the measure is infinite or undefined at the
-    /// frequency (as it can be at a unit root), or a share is asked of a measure that is zero.
+    /// If the frequency or band is outside 0 … π, the measure is infinite at the frequency (as
+    /// when the effect has no trend but the cause's), or a share is asked of a measure that is zero.
     ///
     /// ```
     /// use lagwise::causality::{Band, Hosoya, Measure};
@@ -155,14 +155,13 @@ impl HosoyaMeasures {
     /// The parts of `measure` at one frequency. The other parts may not exist there.
     fn at(&self, frequency: f64, measure: Measure) -> Result<[Linearized; 3]> {
         check_frequency(frequency)?;
-        let response = self.pair.filter.respond(&[frequency]);
         let mut parts = self.parts.clone();
         for part in measure.parts().filter(|&part| part < 2) {
             let direction = &self.pair.directions[part];
-            let (values, pivot) = direction.measure(&response);
-            check_defined(&[frequency], &values, &pivot)?;
-            parts[part].value = values[0];
+            let found = direction.at(&self.pair.filter, frequency)?;
+            parts[part].value = found.value;
             if let Some(inference) = &self.inference {
+                let response = self.pair.filter.respond(&[found.frequency]);
                 let slopes = Slopes::new(&self.pair.filter, &response).of_measure(direction);
                 parts[part].loadings = inference.load(slopes.row(0).transpose().as_slice());
             }

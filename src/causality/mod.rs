@@ -64,6 +64,11 @@
 //! A partial measure still counts an effect that travels *through* the third series.
 //! [`BreitungCandelon`] and [`Geweke`] look at direct effects only.
 //!
+//! # Trending series
+//!
+//! Fit a VECM, or a VARMA with a rank. Any number of common trends will do. The spectrum is then
+//! infinite at frequency 0, and a measure there is its limit, the strength of the link in the long run.
+//!
 //! # Which call answers which question
 //!
 //! | question | call |
@@ -88,11 +93,13 @@ mod filter;
 mod geweke;
 mod hosoya;
 mod joint;
+mod limit;
 mod measures;
 mod model;
 mod pair;
 mod quantity;
 mod sensitivity;
+mod trends;
 mod zero_test;
 
 pub use bootstrap::MeasureBootstrap;

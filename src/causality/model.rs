@@ -93,7 +93,7 @@ impl<'a> CausalModel<'a> {
     }
 
     /// What in the model should make one wary of its measures.
-    pub(super) fn warnings(self, system: &System) -> Result<Vec<Warning>> {
+    pub(super) fn warnings(self, system: &System) -> Vec<Warning> {
         let mut warnings = match self.0 {
             Source::VarmaFit(fit) => fit.warnings().to_vec(),
             _ => Vec::new(),
@@ -102,11 +102,11 @@ impl<'a> CausalModel<'a> {
         let (states, k) = system.shape();
         let lags: Vec<_> = (0..states).step_by(k).map(|i| system.ar.rows(i, k).into()).collect();
         // Rounding can move a triple unit root by 1e-5.
-        if ar_root_inside(&lags, 1e-4)? {
+        if ar_root_inside(&lags, 1e-4).unwrap_or(false) {
             let detail = "the model is explosive, which the theory of the measures excludes".into();
             warnings.push(Warning::NotStationary { detail });
         }
-        Ok(warnings)
+        warnings
     }
 }
 

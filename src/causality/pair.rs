@@ -13,6 +13,7 @@ use std::sync::LazyLock;
 use nalgebra::DMatrix;
 
 use super::filter::{Filter, Response, diagonal_block, factor};
+use super::limit::{Evaluation, Limit, limit};
 use crate::numeric::batch::{Batch, Entry, Reals, WIDTH};
 use crate::numeric::quadrature::{Node, gauss_legendre};
 use crate::numeric::simd::{mul_add, vectorized};
@@ -49,12 +50,17 @@ impl Direction {
         response.whitening.mixed(&self.standardize, self.source.clone())
     }
 
-    /// The one-way measure, and the smallest squared pivot on the way to it.
-    pub(super) fn measure(&self, response: &Response) -> (Reals, Reals) {
+    /// The one-way measure at each frequency of the response.
+    pub(super) fn measure(&self, response: &Response) -> [Evaluation; WIDTH] {
         let transposed =
             response.whitening.mixed_transposed(&self.standardize, self.source.clone());
         let (values, pivot) = transposed.ln_det_of_ratio();
-        (values, from_fn(|l| pivot[l].min(response.pivot[l])))
+        from_fn(|l| Evaluation { value: values[l], pivot: pivot[l].min(response.pivot[l]) })
+    }
+
+    /// The one-way measure at one frequency, or its limit there.
+    pub(super) fn at(&self, filter: &Filter, frequency: f64) -> Result<Limit> {
+        limit(frequency, |frequency| self.measure(&filter.respond(&[frequency]))[0])
     }
 }
 
@@ -105,7 +111,8 @@ impl Pair {
             let (nodes, weights) = panel.rule();
             let response = self.filter.respond(&nodes);
             self.directions.each_ref().map(|direction| {
-                direction.measure(&response).0.iter().zip(&weights).map(|(m, w)| m * w).sum::<f64>()
+                let found = direction.measure(&response);
+                found.iter().zip(&weights).map(|(m, w)| m.value * w).sum::<f64>()
             })
         };
         let (mut total, mut accepted) = ([0.0; 2], Vec::new());

@@ -88,6 +88,14 @@ fn errors(filter: &Filter, sampling: &Sampling) -> Result<DMatrix<f64>> {
         }
     }
 
+    if !filter.hidden_trends.is_empty() {
+        for source in errors.as_mut_slice().chunks_exact_mut(2 * n * k + k * k).take(root.ncols()) {
+            let mut ar = DMatrix::from_column_slice(n, k, &source[..n * k]);
+            filter.hidden_trends.apply(&mut ar);
+            source[..n * k].copy_from_slice(ar.as_slice());
+        }
+    }
+
     let lower = factor(&system.covariance)?.lower().clone();
     let distinct = (0..k).flat_map(|a| (0..=a).map(move |b| (a, b)));
     for (source, (a, b)) in (root.ncols()..).zip(distinct) {

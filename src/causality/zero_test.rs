@@ -5,7 +5,8 @@ use std::f64::consts::PI;
 use nalgebra::DMatrix;
 
 use super::estimate::{Linearized, no_sampling_error};
-use super::filter::{check_defined, diagonal_block, factor};
+use super::filter::{diagonal_block, factor};
+use super::limit::{Evaluation, infinite};
 use super::measures::Inference;
 use super::pair::{Direction, Slopes};
 use super::quantity::{Span, check_frequency};
@@ -21,6 +22,16 @@ const RIDGE: f64 = 0.25;
 
 /// The most restrictions, in which the cost is cubic.
 const MAX_RESTRICTIONS: usize = 1_000;
+
+/// How the columns of Π₁₂ are combined before they are tested.
+#[derive(Clone, Copy)]
+enum Weighting {
+    Plain,
+    /// So that the squares add up to about the overall measure, where that is small.
+    Whole,
+    /// By the inverse of the cause's own block, which cancels a unit root that the two share.
+    Own,
+}
 
 impl HosoyaMeasures {
     /// Tests that a measure is zero, overall or at a frequency.
@@ -90,7 +101,25 @@ impl HosoyaMeasures {
 
         let mut restrictions = Vec::new();
         for direction in directions() {
-            restrictions.extend(self.block(inference, direction, &frequencies, regularized)?);
+            let limit = match span {
+                Span::At(at) => direction.at(filter, at).ok().filter(|limit| limit.frequency != at),
+                _ => None,
+            };
+            restrictions.extend(match limit {
+                Some(limit) => {
+                    let mut parts =
+                        self.block(inference, direction, &[limit.frequency], Weighting::Own)?;
+                    // At 0 and π the imaginary parts are due only to the step beside them.
+                    if frequencies[0].sin() < 1e-9 {
+                        parts = parts.into_iter().step_by(2).collect();
+                    }
+                    parts
+                }
+                None if regularized => {
+                    self.block(inference, direction, &frequencies, Weighting::Whole)?
+                }
+                None => self.block(inference, direction, &frequencies, Weighting::Plain)?,
+            });
         }
         if measure.parts().contains(&2) {
             restrictions.extend(self.correlations(inference)?);
@@ -104,14 +133,13 @@ impl HosoyaMeasures {
         })
     }
 
-    /// The real and imaginary parts of Π₁₂ at the frequencies. If `scaled`, their squares add up to
-    /// about the overall measure, where that is small.
+    /// The real and imaginary parts of Π₁₂ at the frequencies.
     fn block(
         &self,
         inference: &Inference,
         direction: &Direction,
         frequencies: &[f64],
-        scaled: bool,
+        weighting: Weighting,
     ) -> Result<Vec<Linearized>> {
         let (filter, width) = (&self.pair.filter, direction.source.len());
         let (m, size) = (filter.observed(), (frequencies.len() as f64).sqrt().recip());
@@ -119,13 +147,21 @@ impl HosoyaMeasures {
         for batch in frequencies.chunks(WIDTH) {
             let response = filter.respond(batch);
             let (columns, slopes) = (direction.columns(&response), Slopes::new(filter, &response));
-            let mut right = Batch::identity(width);
-            if scaled {
-                right = columns.adjoint().times(&columns).cholesky().adjoint().solve(&right);
-            }
+            let identity = Batch::identity(width);
+            let right = match weighting {
+                Weighting::Plain => identity,
+                Weighting::Whole => {
+                    columns.adjoint().times(&columns).cholesky().adjoint().solve(&identity)
+                }
+                Weighting::Own => columns.block(0..width, 0..width).solve(&identity),
+            };
             let values = columns.times(&right);
             for (i, j) in (width..m).flat_map(|i| (0..width).map(move |j| (i, j))) {
-                check_defined(batch, &values[(i, j)].re, &response.pivot)?;
+                let real =
+                    |l: usize| Evaluation { value: values[(i, j)].re[l], pivot: response.pivot[l] };
+                if let Some(lane) = (0..batch.len()).find(|&l| !real(l).is_defined()) {
+                    return Err(infinite(batch[lane]));
+                }
                 // The imaginary part of a number is the real part of −i times it.
                 for (part, re, im) in
                     [(values[(i, j)].re, size, 0.0), (values[(i, j)].im, 0.0, -size)]

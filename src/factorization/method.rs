@@ -7,7 +7,7 @@ use super::wilson::{self, Grid};
 use super::{SpectralDensity, SpectralFactor, cyclic, outer, rozanov};
 use crate::numeric::lag_polynomial::{ROOT_MARGIN, ma_root_inside, misfit, monic};
 use crate::numeric::{check, cholesky::Cholesky};
-use crate::stored::Version;
+use crate::stored::stored;
 use crate::{Error, Result};
 
 /// How a [`Factorization`] finds the factor.
@@ -75,21 +75,24 @@ impl fmt::Display for Method {
 /// # Ok::<(), lagwise::Error>(())
 /// ```
 #[derive(Debug, Clone, PartialEq)]
-#[cfg_attr(
-    feature = "serde",
-    derive(serde::Serialize, serde::Deserialize),
-    serde(deny_unknown_fields)
-)]
 #[must_use]
 pub struct Factorization {
-    version: Version,
     method: Method,
     tolerance: f64,
 }
 
+// JSON writers turn an infinite number into null, and earlier files hold that.
+stored!(Factorization, |spec| {
+    method: Method = spec.method,
+    tolerance: crate::stored::AnyNumber = crate::stored::AnyNumber(spec.tolerance),
+} => Ok(Factorization {
+    method,
+    tolerance: if tolerance.0.is_nan() { f64::INFINITY } else { tolerance.0 },
+}));
+
 impl Default for Factorization {
     fn default() -> Self {
-        Self { version: Version, method: Method::Iterative, tolerance: 1e-8 }
+        Self { method: Method::Iterative, tolerance: 1e-8 }
     }
 }
 
