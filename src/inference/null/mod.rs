@@ -7,4 +7,5 @@
 pub(crate) mod bridge;
 pub(crate) mod integrated_square;
 pub(crate) mod quantile_table;
+pub(crate) mod upper_quantiles;
 pub(crate) mod weighted_chi_squared;
