@@ -40,6 +40,22 @@ impl TryFrom<u32> for Version {
 pub(crate) struct Rows(pub(crate) nalgebra::DMatrix<f64>);
 
 #[cfg(feature = "serde")]
+impl Rows {
+    /// The matrix, if it is finite and has this shape. One without rows was stored without a width.
+    pub(crate) fn shaped(
+        self,
+        what: &str,
+        rows: usize,
+        columns: usize,
+    ) -> crate::Result<nalgebra::DMatrix<f64>> {
+        let matrix =
+            if self.0.nrows() == 0 { nalgebra::DMatrix::zeros(0, columns) } else { self.0 };
+        crate::numeric::check::matrix(what, &matrix, rows, columns)?;
+        Ok(matrix)
+    }
+}
+
+#[cfg(feature = "serde")]
 impl From<Rows> for Vec<Vec<f64>> {
     fn from(Rows(matrix): Rows) -> Self {
         let row = |i| (0..matrix.ncols()).map(|j| matrix[(i, j)]).collect();

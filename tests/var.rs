@@ -393,3 +393,57 @@ fn names_stay_text_in_every_table() {
         assert!(table.contains("a\\nb") && !table.contains('\u{1b}'), "{table}");
     }
 }
+
+#[test]
+fn a_resumed_filter_goes_on_as_the_fit_does() {
+    let data = support::load("m_us_macro.csv").select(["infl", "unemp", "tbilrate"]).unwrap();
+    let outside = support::noise(data.nobs(), 1);
+    for lags in [0, 3] {
+        let model = Var::new().lags(lags).trend(Trend::Linear).seasons(4);
+        let mut fit = model.regressors(&outside[..150]).fit(data.rows(..150).unwrap()).unwrap();
+        let (summary, mut resumed) = (fit.to_string(), fit.state().resume());
+        assert_eq!((resumed.nobs(), resumed.log_likelihood(), resumed.fitted().len()), (0, 0.0, 0));
+        assert!(resumed.append_row(&[1.0; 3]).is_err() && resumed.state() == fit.state());
+        fit.append_with(data.rows(150..157).unwrap(), &outside[150..157]).unwrap();
+        for t in 150..157 {
+            resumed.append_with(data.rows(t..=t).unwrap(), &outside[t..=t]).unwrap();
+            assert_eq!(resumed.residuals().nrows(), t - 149);
+        }
+        let future = &outside[157..162];
+        assert_eq!(resumed.forecast_with(5, future), fit.forecast_with(5, future));
+        assert_eq!(resumed.fitted(), fit.fitted().rows(150 - lags, 7));
+        assert_eq!(fit.to_string(), summary);
+    }
+}
+
+#[test]
+fn warnings_reach_all_that_is_computed_from_a_fit() {
+    let explosive = VarProcess::new(vec![dmatrix![1.05, 0.0; 0.1, 0.5]], DMatrix::identity(2, 2));
+    let fit = Var::new().lags(1).fit(explosive.unwrap().simulate(100, 1).unwrap()).unwrap();
+    let [warning] = fit.warnings() else { panic!("{fit}") };
+    for printed in [
+        fit.state().resume().forecast(2).unwrap().of(1).unwrap().to_string(),
+        fit.variance_decomposition(2).unwrap().to_string(),
+        ImpulseResponse::new(2).compute(&fit).unwrap().to_string(),
+        Portmanteau::new().test(&fit).unwrap().to_string(),
+        BreuschGodfrey::new().test(&fit).unwrap().to_string(),
+        Normality::new().test(&fit).unwrap().to_string(),
+        Granger::new().cause(0).test(&fit).unwrap().to_string(),
+        Instantaneous::new().cause(0).test(&fit).unwrap().to_string(),
+    ] {
+        assert!(printed.contains(&warning.to_string()), "{printed}");
+    }
+    assert_eq!(Portmanteau::new().test_residuals(&fit), Portmanteau::new().test(&fit));
+    assert_eq!(Normality::new().test_residuals(&fit), Normality::new().test(&fit));
+}
+
+#[test]
+fn a_bootstrap_counts_the_samples_that_it_draws_again() {
+    // Five residuals often repeat so much that the refitted covariance is singular.
+    let fit = Var::new()
+        .lags(0)
+        .fit(dmatrix![1.0, 0.3; -2.0, 1.0; 0.5, 2.0; 3.0, -1.0; 0.0, 0.0])
+        .unwrap();
+    let responses = ImpulseResponse::new(1).bands(Bootstrap::new(199, 1)).compute(&fit).unwrap();
+    assert!(responses.warnings()[0].to_string().contains("drawn again"));
+}

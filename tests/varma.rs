@@ -8,10 +8,11 @@ use std::f64::consts::TAU;
 
 use approx::assert_relative_eq;
 use lagwise::cointegration::Vecm;
+use lagwise::model::SystemResiduals;
 use lagwise::nalgebra::{Complex, DMatrix, dmatrix};
-use lagwise::var::{Var, VarProcess};
+use lagwise::var::{Normality, Portmanteau, Var, VarProcess};
 use lagwise::varma::{Varma, VarmaFit, VarmaProcess};
-use lagwise::{Criterion, Trend, Variables, Warning};
+use lagwise::{Criterion, Estimate, Trend, Variables, Warning};
 use models::{covariance, lags};
 
 fn stationary() -> VarmaProcess {
@@ -225,5 +226,170 @@ fn many_common_trends_are_fitted_and_have_their_unit_roots() {
                 Varma::new(2, 1).rank(1).fit(&data).unwrap();
             }
         }
+    }
+}
+
+fn us_macro(columns: &[&str]) -> Variables {
+    support::load("m_us_macro.csv").select(columns.iter().copied()).unwrap()
+}
+
+#[test]
+fn the_default_reaches_the_maximum_of_a_cointegrated_system() {
+    // The file starts one quarter after the source, whose first row its growth rates give.
+    let levels = us_macro(&["log_gdp", "log_cons", "log_inv"]);
+    let growth = us_macro(&["gdp_growth", "cons_growth", "inv_growth"]);
+    let mut data = levels.matrix().clone().insert_row(0, 0.0);
+    data.set_row(0, &(levels.matrix().row(0) - growth.matrix().row(0)));
+    let fit = Varma::new(2, 1).rank(1).fit(&data).unwrap();
+    assert_relative_eq!(fit.beta().unwrap(), &dmatrix![1.0; -3.1242; 1.8441], epsilon = 1e-3);
+    let again = Varma::new(2, 1).rank(1).start_from(fit.estimates()).fit(&data).unwrap();
+    assert_relative_eq!(again.log_likelihood(), fit.log_likelihood(), epsilon = 1e-7);
+}
+
+#[test]
+fn no_fit_is_below_one_of_lower_orders() {
+    for (columns, rank) in [
+        (&["infl", "unemp", "tbilrate"][..], None),
+        (&["gdp_growth", "cons_growth"], None),
+        (&["log_cons", "log_dpi"], Some(1)),
+        (&["log_gdp", "log_inv", "tbilrate"], Some(2)),
+    ] {
+        let data = us_macro(columns);
+        for one_step in [false, true] {
+            let value = |ar: usize, ma| {
+                let model = rank.into_iter().fold(Varma::new(ar, ma), Varma::rank);
+                let model = if one_step { model.iterations(1) } else { model };
+                model.fit(data.rows(2 - ar..).unwrap()).unwrap().log_likelihood()
+            };
+            let [first, second] = [1, 2].map(|ar| [0, 1, 2].map(|ma| value(ar, ma)));
+            assert!([first, second].iter().all(|row| row.is_sorted_by(|a, b| *a < b + 1e-5)));
+            assert!((0..3).all(|ma| first[ma] < second[ma] + 1e-5), "{columns:?}");
+        }
+    }
+}
+
+#[test]
+fn the_default_stops_short_of_a_unit_root_and_says_so() {
+    let mut stopped = 0;
+    for seed in 0..12 {
+        let noise = VarProcess::new(vec![], covariance(3, 1)).unwrap().simulate(60, seed).unwrap();
+        let fit = Varma::new(1, 1).fit(&noise).unwrap();
+        assert!(fit.to_string().contains("roots may cancel"), "{seed}");
+        if fit.to_string().contains("one-step estimate") {
+            stopped += 1;
+            let radius = |fit: &VarmaFit| {
+                let as_ar = VarProcess::new(fit.process().ma().to_vec(), covariance(3, 1));
+                as_ar.unwrap().moduli().unwrap()[0]
+            };
+            let blind = Varma::new(1, 1).iterations(200).fit(&noise).unwrap();
+            assert!(radius(&fit) < radius(&blind) && radius(&blind) > 0.98);
+            assert_eq!(fit.forecast(1).unwrap().warnings(), fit.warnings());
+            assert_eq!(Normality::new().test_residuals(&fit).unwrap().warnings(), fit.warnings());
+        }
+    }
+    assert!(stopped >= 3, "{stopped}");
+}
+
+#[test]
+fn a_well_specified_model_seldom_warns() {
+    let fit = |seed| Varma::new(1, 1).fit(stationary().simulate(200, seed).unwrap()).unwrap();
+    let fits: Vec<_> = (0..100).map(fit).collect();
+    assert!(fits.iter().filter(|fit| !fit.warnings().is_empty()).count() <= 2);
+    let tests = fits.iter().map(|fit| Portmanteau::new().lags(10).test_residuals(fit).unwrap());
+    let rejections =
+        tests.inspect(|test| assert_eq!(test.df(), Some(32.0))).filter(|test| test.rejects(0.1));
+    assert!((3..20).contains(&rejections.count()));
+}
+
+#[test]
+fn fixing_at_the_estimates_reproduces_the_fit() {
+    for (truth, model) in
+        [(stationary(), Varma::new(1, 1)), (cointegrated(), Varma::new(2, 1).rank(1))]
+    {
+        let data = truth.simulate(400, 5).unwrap();
+        let free = model.fit(&data).unwrap();
+        let fix = |model: Varma, known: &Estimate| model.fix(known.name(), known.value());
+        let singly = free.estimates().iter().take(8).map(|known| (fix(model.clone(), known), 1));
+        let all = (free.estimates().iter().fold(model.clone(), fix), free.estimates().len());
+        for (model, count) in singly.chain([all]) {
+            let fit = model.fit(&data).unwrap();
+            assert_relative_eq!(fit.log_likelihood(), free.log_likelihood(), epsilon = 1e-6);
+            assert_relative_eq!(
+                fit.estimates().values()[..],
+                free.estimates().values()[..],
+                epsilon = 1e-4
+            );
+            assert_eq!(fit.estimates().iter().filter(|e| e.std_error().is_none()).count(), count);
+            let saved = free.criteria().get(Criterion::Aic) - fit.criteria().get(Criterion::Aic);
+            assert_relative_eq!(saved, 2.0 * count as f64, epsilon = 1e-5);
+        }
+    }
+}
+
+#[test]
+fn fixing_at_zero_gives_the_smaller_model() {
+    let data = stationary().simulate(300, 2).unwrap();
+    for order in [0, 1] {
+        let name =
+            |cell: usize| format!("y{}: error of y{}(-{})", 1 + cell / 2, 1 + cell % 2, order + 1);
+        let model = (0..4).fold(Varma::new(1, order + 1), |model, cell| model.fix(name(cell), 0.0));
+        let (fixed, smaller) =
+            (model.fit(&data).unwrap(), Varma::new(1, order).fit(&data).unwrap());
+        assert_relative_eq!(fixed.log_likelihood(), smaller.log_likelihood(), epsilon = 1e-7);
+        assert_eq!(fixed.fitted_df(), smaller.fitted_df());
+        for known in smaller.estimates() {
+            let ours = fixed.estimates().named(known.name()).unwrap();
+            assert_relative_eq!(ours.value(), known.value(), epsilon = 1e-4);
+            assert_relative_eq!(
+                ours.std_error().unwrap(),
+                known.std_error().unwrap(),
+                max_relative = 1e-3
+            );
+        }
+    }
+}
+
+/// R 4: `arima(LakeHuron, c(2, 0, 1), method = "CSS", fixed = c(NA, NA, 0.5, NA))`.
+#[test]
+fn a_fixed_coefficient_gives_the_estimates_of_r() {
+    let lake = support::load("u_lake_huron.csv").select([0]).unwrap().with_names(["y"]).unwrap();
+    let fit = Varma::new(2, 1).fix("y: error of y(-1)", 0.5).fit(lake).unwrap();
+    let process = fit.process();
+    let ours = [process.ar()[0][0], process.ar()[1][0], process.mean().unwrap()[0]];
+    assert_relative_eq!(ours[..], [0.57058, 0.14480, 578.90090][..], epsilon = 1e-4);
+}
+
+#[test]
+fn values_that_cannot_be_honoured_are_refused() {
+    let data = stationary().simulate(100, 1).unwrap();
+    let message = |model: Varma| model.fit(&data).unwrap_err().to_string();
+    let name = "y1: error of y1(-1)";
+    assert!(message(Varma::new(1, 1).fix(name, 30.0)).contains(name));
+    assert!(message(Varma::new(1, 1).start_at(name, 30.0)).contains(name));
+    assert!(message(Varma::new(1, 1).fix(name, f64::NAN)).contains(name));
+    assert!(message(Varma::new(1, 0).fix(name, 0.0)).contains(name));
+    assert!(message(Varma::select(Criterion::Bic, 1, 1).fix(name, 0.0)).contains("orders"));
+}
+
+#[test]
+fn a_resumed_filter_goes_on_as_the_fit_does() {
+    let data = stationary().simulate(130, 1).unwrap();
+    for (ar, ma) in [(2, 2), (0, 1), (1, 0)] {
+        let model = Varma::new(ar, ma).trend(Trend::Linear).seasons(4);
+        let mut fit = model.fit(data.rows(..121).unwrap()).unwrap();
+        let (summary, mut resumed) = (fit.to_string(), fit.state().resume());
+        assert_eq!((resumed.nobs(), resumed.log_likelihood(), resumed.fitted().len()), (0, 0.0, 0));
+        assert!(resumed.append_row(&[1.0]).is_err() && resumed.state() == fit.state());
+        assert_eq!(resumed.forecast(5), fit.forecast(5));
+        fit.append(data.rows(121..).unwrap()).unwrap();
+        (121..130).for_each(|t| resumed.append_row(&data.row(t).unwrap()).unwrap());
+        assert_eq!((resumed.forecast(5), fit.to_string()), (fit.forecast(5), summary));
+        let whole = fit.process().filter(&data).unwrap();
+        assert_relative_eq!(fit.residuals(), whole.residuals(), epsilon = 1e-12);
+        assert_relative_eq!(
+            resumed.fitted(),
+            whole.fitted().rows(121 - ar, 9).into_owned(),
+            epsilon = 1e-12
+        );
     }
 }

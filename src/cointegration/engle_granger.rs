@@ -5,6 +5,7 @@ use super::mackinnon::{self, MAX_VARIABLES};
 use crate::inference::summary::number;
 use crate::numeric::{check, scale::Scale, vector};
 use crate::stored::Version;
+use crate::stored::exported;
 use crate::unit_root::DickeyFuller;
 use crate::var::Terms;
 use crate::var::design::Role;
@@ -127,14 +128,20 @@ impl EngleGranger {
 
 /// The outcome of an [`EngleGranger`] test. It dereferences to a [`TestResult`].
 #[derive(Debug, Clone, PartialEq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct EngleGrangerTest {
-    #[cfg_attr(feature = "serde", serde(flatten))]
     result: TestResult,
     names: Vec<String>,
     coefficients: Vec<f64>,
     residuals: Vec<f64>,
 }
+
+exported!(EngleGrangerTest {
+    #[serde(flatten)]
+    result,
+    names,
+    coefficients,
+    residuals,
+});
 
 impl EngleGrangerTest {
     /// The names of the coefficients: the other variables, then the intercept and the trend.

@@ -8,11 +8,14 @@ use super::canonical::{Moments, Relations};
 use super::system::{System, relation_names};
 use super::vecm::{Solution, in_levels};
 use crate::inference::Summary;
+use crate::model::{SystemResiduals, implement};
 use crate::numeric::{cholesky::Cholesky, least_squares};
+use crate::stored::exported;
 use crate::var::coefficients::{Coefficients, Equations, lag_matrices, lag_names};
 use crate::var::design::Design;
 use crate::var::{
-    Estimation, Estimator, LagSelection, VarFilter, VarModel, VarProcess, powers_vanish,
+    Estimation, Estimator, LagSelection, VarFilter, VarModel, VarProcess, filter_methods,
+    powers_vanish,
 };
 use crate::{Criteria, Estimates, Result, Variables, Warning};
 
@@ -28,28 +31,38 @@ use crate::{Criteria, Estimates, Result, Variables, Warning};
 /// slowly: with 100 rows a 95% interval for β can cover only 80% of the time, and the tests of
 /// restrictions reject about twice as often as they should.
 #[derive(Debug, Clone, PartialEq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct VecmFit {
     alpha: DMatrix<f64>,
     beta: DMatrix<f64>,
     gamma: Vec<DMatrix<f64>>,
     eigenvalues: Vec<f64>,
     /// The free rows of β, and then the equations of the differences.
-    #[cfg_attr(feature = "serde", serde(rename = "estimates"))]
     coefficients: Coefficients,
-    #[cfg_attr(feature = "serde", serde(skip))]
     free_rows: Vec<usize>,
-    #[cfg_attr(feature = "serde", serde(flatten))]
     pub(super) system: System,
-    #[cfg_attr(feature = "serde", serde(skip))]
     pub(super) moments: Moments,
-    #[cfg_attr(feature = "serde", serde(flatten))]
     estimation: Estimation,
-    #[cfg_attr(feature = "serde", serde(flatten))]
     filter: VarFilter,
     lag_selection: Option<LagSelection>,
     warnings: Vec<Warning>,
 }
+
+exported!(VecmFit {
+    alpha,
+    beta,
+    gamma,
+    eigenvalues,
+    #[serde(rename = "estimates")]
+    coefficients,
+    #[serde(flatten)]
+    system,
+    #[serde(flatten)]
+    estimation,
+    #[serde(flatten)]
+    filter,
+    lag_selection,
+    warnings,
+});
 
 impl VecmFit {
     pub(super) fn new(
@@ -79,7 +92,8 @@ impl VecmFit {
             root: moments.inverse_root(&free_rows),
         };
         let lag_root = regression.inverse_root.view_range(terms.., terms..).into_owned();
-        let filter = system.terms.filter(process, &regression.coefficients, &data)?;
+        let filter =
+            system.terms.filter(process, &regression.coefficients, &data)?.with_warnings(&warnings);
         let differences: Vec<String> =
             data.names().iter().map(|name| format!("D.{name}")).collect();
         let mut regressors = system.terms.names();
@@ -198,12 +212,12 @@ impl VecmFit {
         self.process().covariance()
     }
 
-    /// T, the number of rows fitted: those of the data less the first p.
+    /// T, the number of rows fitted: those of the data less the first p. Appending leaves it.
     pub fn nobs(&self) -> usize {
         self.estimation.nobs()
     }
 
-    /// The Gaussian log-likelihood at its maximum, given the first p rows.
+    /// The Gaussian log-likelihood at its maximum, given the first p rows. Appending leaves it.
     pub fn log_likelihood(&self) -> f64 {
         self.estimation.log_likelihood()
     }
@@ -223,24 +237,18 @@ impl VecmFit {
         &self.warnings
     }
 
-    /// Adds later observations of the levels without a refit.
-    ///
-    /// # Errors
-    /// See [`VarFilter::append`].
-    pub fn append(&mut self, y: impl Into<Variables>) -> Result<()> {
-        self.filter.append(y)
+    filter_methods!();
+}
+
+implement!(VecmFit: Estimated, SystemForecaster);
+
+impl SystemResiduals for VecmFit {
+    fn system_residuals(&self) -> Variables {
+        Variables::named_like(self.residuals().clone(), self.names())
     }
 
-    /// Adds later observations and their regressors without a refit.
-    ///
-    /// # Errors
-    /// See [`VarFilter::append_with`].
-    pub fn append_with(
-        &mut self,
-        y: impl Into<Variables>,
-        regressors: impl Into<Variables>,
-    ) -> Result<()> {
-        self.filter.append_with(y, regressors)
+    fn fitted_df(&self) -> usize {
+        self.names().len() * self.estimation.lag_root().ncols()
     }
 }
 
@@ -273,6 +281,10 @@ impl Deref for VecmFit {
 impl Estimator for VecmFit {
     fn estimation(&self) -> &Estimation {
         &self.estimation
+    }
+
+    fn warnings(&self) -> &[Warning] {
+        &self.warnings
     }
 
     fn is_unrestricted(&self) -> bool {

@@ -10,6 +10,7 @@ use super::canonical::{Canonical, canonical};
 use super::system::relation_names;
 use crate::inference::Summary;
 use crate::numeric::{check, eigen::SymmetricEigen, least_squares::Qr};
+use crate::stored::exported;
 use crate::{Error, Result, TestResult};
 
 impl VecmFit {
@@ -137,14 +138,20 @@ fn column_name(index: usize) -> String {
 /// The outcome of [`VecmFit::test_beta`] or [`VecmFit::test_alpha`], with the estimates under the
 /// restriction. It dereferences to a [`TestResult`].
 #[derive(Debug, Clone, PartialEq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct RestrictionTest {
-    #[cfg_attr(feature = "serde", serde(flatten))]
     result: TestResult,
     names: Vec<String>,
     alpha: DMatrix<f64>,
     beta: DMatrix<f64>,
 }
+
+exported!(RestrictionTest {
+    #[serde(flatten)]
+    result,
+    names,
+    alpha,
+    beta,
+});
 
 impl RestrictionTest {
     /// The restricted α.

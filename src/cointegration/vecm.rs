@@ -3,6 +3,7 @@ use nalgebra::DMatrix;
 use super::canonical::{Moments, Relations};
 use super::system::{Options, System, option_methods};
 use super::{Deterministic, VecmFit};
+use crate::model::implement;
 use crate::numeric::check;
 use crate::stored::Version;
 use crate::var::VarProcess;
@@ -77,6 +78,8 @@ impl Vecm {
         VecmFit::new(system, data, solution, lag_selection)
     }
 }
+
+implement!(Vecm: Specification<Variables> => VecmFit);
 
 /// The maximum of the likelihood.
 pub(super) struct Solution {

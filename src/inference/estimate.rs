@@ -56,6 +56,10 @@ impl Estimate {
         Self { name: name.into(), value, std_error, df: None, fixed: false }
     }
 
+    pub(crate) fn renamed(self, name: impl Into<String>) -> Self {
+        Self { name: name.into(), ..self }
+    }
+
     /// The name.
     pub fn name(&self) -> &str {
         &self.name

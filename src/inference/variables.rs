@@ -191,6 +191,11 @@ impl Variables {
     }
 
     /// The number of columns.
+    /// Takes names that were checked for as many columns.
+    pub(crate) fn named_like(matrix: DMatrix<f64>, names: &[String]) -> Self {
+        Self { matrix: Arc::new(matrix), names: names.into(), named: true }
+    }
+
     pub(crate) fn width(&self) -> usize {
         self.matrix.ncols()
     }

@@ -5,7 +5,7 @@ use nalgebra::DMatrix;
 use super::VarProcess;
 use crate::inference::Summary;
 use crate::numeric::check;
-use crate::{Result, Variable, Variables};
+use crate::{Result, Variable, Variables, Warning};
 
 /// The share of each shock in the variance of each variable's forecast error.
 ///
@@ -28,10 +28,21 @@ use crate::{Result, Variable, Variables};
 pub struct VarianceDecomposition {
     names: Vec<String>,
     shares: Vec<DMatrix<f64>>,
+    warnings: Vec<Warning>,
+}
+
+impl VarProcess {
+    /// The shares of the Cholesky shocks in the variance of forecast errors up to `horizon` steps.
+    ///
+    /// # Errors
+    /// If `horizon` is not from 1 to 100,000, or an explosive process overflows.
+    pub fn variance_decomposition(&self, horizon: usize) -> Result<VarianceDecomposition> {
+        VarianceDecomposition::new(self, horizon, &[])
+    }
 }
 
 impl VarianceDecomposition {
-    pub(super) fn new(process: &VarProcess, horizon: usize) -> Result<Self> {
+    pub(super) fn new(process: &VarProcess, horizon: usize, warnings: &[Warning]) -> Result<Self> {
         check::horizon(horizon)?;
         process.check_steps("the horizon", horizon)?;
         let (root, k) = (process.root()?, process.dimension());
@@ -43,7 +54,12 @@ impl VarianceDecomposition {
             *step = parts.map_with_location(|i, _, part| part / totals[i]);
         }
         check::computed_steps("the variance of the forecast", &shares)?;
-        Ok(Self { names: process.names().to_vec(), shares })
+        Ok(Self { names: process.names().to_vec(), shares, warnings: warnings.to_vec() })
+    }
+
+    /// The warnings of the fit that it comes from.
+    pub fn warnings(&self) -> &[Warning] {
+        &self.warnings
     }
 
     /// The names of the variables, and of their shocks.
@@ -84,6 +100,6 @@ impl fmt::Display for VarianceDecomposition {
                 .heading(format!("Shares of the shocks in {name}"))
                 .table(&header, (1..).zip(&self.shares).map(row));
         }
-        summary.fmt(f)
+        summary.warnings(&self.warnings).fmt(f)
     }
 }

@@ -1,4 +1,4 @@
-//! Tests on the residuals of a fitted VAR or VECM.
+//! Tests on the residuals of a fitted system.
 
 use std::fmt;
 use std::ops::Deref;
@@ -9,6 +9,7 @@ use super::design::Role;
 use super::terms::MAX_STATE;
 use super::{VarModel, innovation_root};
 use crate::inference::summary::{self, number};
+use crate::model::SystemResiduals;
 use crate::numeric::{check, least_squares::column, vector};
 use crate::stored::Version;
 use crate::{NullDistribution, Result, Tail, TestResult, Warning};
@@ -82,16 +83,37 @@ impl Portmanteau {
         self.test_model(fit.into())
     }
 
+    /// Runs the test on the residuals of any fitted system, appended rows included, with K²h degrees
+    /// of freedom less its [`fitted_df`](SystemResiduals::fitted_df): K²(h − p − q) for a VARMA.
+    ///
+    /// # Errors
+    /// If h leaves no degrees of freedom or is not below the number of residuals.
+    pub fn test_residuals(&self, fit: &(impl SystemResiduals + ?Sized)) -> Result<TestResult> {
+        let (residuals, fitted) = (fit.system_residuals(), fit.fitted_df());
+        let order = fitted.div_ceil(residuals.width().pow(2));
+        Ok(self.run(residuals.matrix(), fitted, order)?.with_warnings(fit.warnings().to_vec()))
+    }
+
     fn test_model(&self, model: VarModel<'_>) -> Result<TestResult> {
-        let estimation = model.estimator("a test")?.estimation();
-        let (rows, k) = estimation.residuals().shape();
-        let fitted = estimation.lag_root().ncols();
-        let default = (rows / 4).min(16).max(2 * model.process().lags()).clamp(1, check::MAX_LAGS);
+        let (estimation, process) = (model.estimator("a test")?.estimation(), model.process());
+        let fitted = process.dimension() * estimation.lag_root().ncols();
+        let doubt = estimation.terms.regressors.as_ref().map(|_| Warning::Unreliable {
+            detail: "the degrees of freedom do not allow for outside regressors".into(),
+        });
+        let result = self.run(estimation.residuals(), fitted, process.lags())?;
+        Ok(result.with_warnings(model.warnings().iter().cloned().chain(doubt)))
+    }
+
+    /// For a model with `fitted` coefficients of its dynamics, which reach back `order` periods.
+    fn run(&self, residuals: &DMatrix<f64>, fitted: usize, order: usize) -> Result<TestResult> {
+        let (rows, k) = residuals.shape();
+        let default = (rows / 4).min(16).max(2 * order).clamp(1, check::MAX_LAGS);
         let lags = self.lags.unwrap_or(default.min(rows - 1));
-        check::count("the number of lags of the test", lags, fitted / k + 1, check::MAX_LAGS)?;
+        let least = fitted / (k * k) + 1;
+        check::count("the number of lags of the test", lags, least, check::MAX_LAGS)?;
         check::min_len("the series of residuals", rows, lags + 1)?;
 
-        let white = standardize(estimation.residuals())?;
+        let white = standardize(residuals)?;
         let term = |lag: usize| {
             let product =
                 |cell| vector::dot(&column(&white, cell / k)[lag..], column(&white, cell % k));
@@ -99,14 +121,10 @@ impl Portmanteau {
             squares / if self.adjusted { rows - lag } else { rows } as f64
         };
         let name = if self.adjusted { "Adjusted portmanteau test" } else { "Portmanteau test" };
-        let doubt = estimation.terms.regressors.as_ref().map(|_| Warning::Unreliable {
-            detail: "the degrees of freedom do not allow for outside regressors".into(),
-        });
         let statistic = (1..=lags).map(term).sum();
-        Ok(TestResult::chi_squared(name, UNCORRELATED, statistic, k * (k * lags - fitted))?
+        Ok(TestResult::chi_squared(name, UNCORRELATED, statistic, k * k * lags - fitted)?
             .with_nobs(rows)
-            .with_lags(lags)
-            .with_warnings(doubt))
+            .with_lags(lags))
     }
 }
 
@@ -188,7 +206,9 @@ impl BreuschGodfrey {
         let lm =
             TestResult::chi_squared("Breusch-Godfrey test", UNCORRELATED, statistic, k * k * lags)?;
         let f = rao(ln_ratio, k as f64, (k * lags) as f64, df as f64)?;
-        let [f, lm] = [f, lm].map(|test| test.with_nobs(rows).with_lags(lags));
+        let [f, lm] = [f, lm].map(|test| {
+            test.with_nobs(rows).with_lags(lags).with_warnings(model.warnings().to_vec())
+        });
         Ok(BreuschGodfreyTest { f, lm })
     }
 }
@@ -278,11 +298,20 @@ impl Normality {
     /// # Errors
     /// If the model is a known process.
     pub fn test<'a>(&self, fit: impl Into<VarModel<'a>>) -> Result<TestResult> {
-        jarque_bera(fit.into().estimator("a test")?.estimation().residuals().clone())
+        let model = fit.into();
+        jarque_bera(model.estimator("a test")?.estimation().residuals().clone(), model.warnings())
+    }
+
+    /// Runs the test on the residuals of any fitted system, appended rows included.
+    ///
+    /// # Errors
+    /// If the covariance of the residuals is singular.
+    pub fn test_residuals(&self, fit: &(impl SystemResiduals + ?Sized)) -> Result<TestResult> {
+        jarque_bera(fit.system_residuals().matrix().clone(), fit.warnings())
     }
 }
 
-fn jarque_bera(mut residuals: DMatrix<f64>) -> Result<TestResult> {
+fn jarque_bera(mut residuals: DMatrix<f64>, warnings: &[Warning]) -> Result<TestResult> {
     let (rows, k) = residuals.shape();
     residuals.column_iter_mut().for_each(|mut column| column.add_scalar_mut(-column.mean()));
     let white = standardize(&residuals)?;
@@ -302,7 +331,8 @@ fn jarque_bera(mut residuals: DMatrix<f64>) -> Result<TestResult> {
     Ok(test(skewness + kurtosis, 2 * k)?
         .with_nobs(rows)
         .with_choice("Skewness", in_brief(&test(skewness, k)?))
-        .with_choice("Kurtosis", in_brief(&test(kurtosis, k)?)))
+        .with_choice("Kurtosis", in_brief(&test(kurtosis, k)?))
+        .with_warnings(warnings.to_vec()))
 }
 
 /// A test on one line.

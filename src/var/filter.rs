@@ -1,11 +1,11 @@
 use std::f64::consts::TAU;
-use std::sync::Arc;
 
 use nalgebra::DMatrix;
 
-use super::{VarForecast, VarProcess, VarianceDecomposition};
-use crate::numeric::{check, combine};
-use crate::{Result, Variables};
+use super::{History, VarForecast, VarProcess, VarState, VarianceDecomposition};
+use crate::model::implement;
+use crate::numeric::{check, vector};
+use crate::{Result, Variables, Warning};
 
 /// Data run through a [`VarProcess`]: residuals, the likelihood, and forecasts from their end.
 ///
@@ -18,19 +18,38 @@ use crate::{Result, Variables};
 /// let process = VarProcess::new(vec![dmatrix![0.5, 0.0; 1.0, 0.0]], dmatrix![1.0, 0.0; 0.0, 1.0])?;
 /// let mut filter = process.filter(dmatrix![2.0, 0.0; 1.5, 2.0])?;
 /// assert_eq!(filter.residuals(), &dmatrix![0.5, 0.0]);
-/// filter.append(dmatrix![4.0, 1.0])?;
+/// filter.append_row(&[4.0, 1.0])?;
 /// assert_eq!(filter.forecast(2)?.mean(), &dmatrix![2.0, 4.0; 1.0, 2.0]);
 /// # Ok::<(), lagwise::Error>(())
 /// ```
 #[derive(Debug, Clone, PartialEq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct VarFilter {
-    process: VarProcess,
-    regressor_names: Vec<String>,
-    coefficients: DMatrix<f64>,
-    #[cfg_attr(feature = "serde", serde(skip))]
-    data: Variables,
-    pub(super) residuals: Arc<DMatrix<f64>>,
+    state: VarState,
+    /// The p rows that it started from, and all since.
+    data: History,
+    pub(super) residuals: History,
+}
+
+impl VarProcess {
+    /// Runs data through the process, for residuals, the likelihood and forecasts.
+    ///
+    /// # Errors
+    /// If the data are not finite, have fewer than p rows, or have other columns than the process.
+    pub fn filter(&self, y: impl Into<Variables>) -> Result<VarFilter> {
+        let data = y.into();
+        data.check_continues("the data", self.names())?;
+        check::min_len("the sample", data.nobs(), self.lags().max(1))?;
+        VarFilter::new(self.clone(), DMatrix::zeros(self.dimension(), 0), &data, None)
+    }
+}
+
+impl VarState {
+    /// A filter that goes on from here, and forecasts exactly as the one that was saved. Its
+    /// residuals, fitted values and likelihood cover only the rows that are appended to it.
+    pub fn resume(&self) -> VarFilter {
+        let residuals = History::new(DMatrix::zeros(0, self.process.dimension()));
+        VarFilter { state: self.clone(), data: History::new(&self.recent), residuals }
+    }
 }
 
 impl VarFilter {
@@ -42,44 +61,53 @@ impl VarFilter {
         regressors: Option<&Variables>,
     ) -> Result<Self> {
         process.root()?;
-        let residuals = residuals(&process, &slopes, data, regressors, process.lags())?;
-        Ok(Self {
-            process,
-            regressor_names: regressors.map_or(Vec::new(), |x| x.names().to_vec()),
-            coefficients: slopes,
-            data: data.clone(),
-            residuals: Arc::new(residuals),
-        })
+        let (state, residuals) = VarState::after(process, slopes, data, regressors)?;
+        Ok(Self { state, data: History::new(data), residuals: History::new(residuals) })
+    }
+
+    pub(crate) fn with_warnings(mut self, warnings: &[Warning]) -> Self {
+        self.state.warnings = warnings.to_vec();
+        self
+    }
+
+    /// The warnings of the fit that it comes from, which its forecasts repeat.
+    pub fn warnings(&self) -> &[Warning] {
+        &self.state.warnings
+    }
+
+    /// What to store in order to go on later.
+    pub fn state(&self) -> VarState {
+        self.state.clone()
     }
 
     /// The process. Outside regressors are no part of it.
     pub fn process(&self) -> &VarProcess {
-        &self.process
+        &self.state.process
     }
 
     /// The names of the variables.
     pub fn names(&self) -> &[String] {
-        self.process.names()
+        self.process().names()
     }
 
     /// The order p.
     pub fn lags(&self) -> usize {
-        self.process.lags()
+        self.process().lags()
     }
 
     /// The coefficients of the outside regressors, with a row for each equation.
     pub fn coefficients(&self) -> &DMatrix<f64> {
-        &self.coefficients
+        &self.state.coefficients
     }
 
-    /// The number of residuals: the rows of the data less the first p.
+    /// The number of residuals: the rows of the data less the first p, appended rows included.
     pub fn nobs(&self) -> usize {
         self.residuals.nrows()
     }
 
     /// The one-step errors, from row p of the data on, appended rows included.
     pub fn residuals(&self) -> &DMatrix<f64> {
-        &self.residuals
+        self.residuals.matrix()
     }
 
     /// The one-step predictions, for the same rows as the residuals.
@@ -87,15 +115,9 @@ impl VarFilter {
         self.data.matrix().rows(self.lags(), self.nobs()) - self.residuals()
     }
 
-    /// The Gaussian log-likelihood, given the first p rows.
+    /// The Gaussian log-likelihood of the same rows, given the p before them.
     pub fn log_likelihood(&self) -> f64 {
-        let k = self.process.dimension();
-        let Ok(root) = self.process.root() else { return f64::NEG_INFINITY };
-        let rows = self.residuals.transpose();
-        let squares: f64 = rows.as_slice().chunks_exact(k).map(|u| root.quadratic_form(u)).sum();
-        // The sum can only fail by overflow, where the density is zero to any precision.
-        let squares = if squares.is_nan() { f64::INFINITY } else { squares };
-        -0.5 * (self.nobs() as f64 * (k as f64 * TAU.ln() + root.ln_det()) + squares)
+        log_likelihood(self.process(), self.residuals())
     }
 
     /// See [`VarProcess::variance_decomposition`].
@@ -103,7 +125,7 @@ impl VarFilter {
     /// # Errors
     /// If `horizon` is not from 1 to 100,000, or an explosive process overflows.
     pub fn variance_decomposition(&self, horizon: usize) -> Result<VarianceDecomposition> {
-        self.process.variance_decomposition(horizon)
+        VarianceDecomposition::new(self.process(), horizon, self.warnings())
     }
 
     /// Forecasts `horizon` periods, continuing the trend and the seasons.
@@ -124,34 +146,25 @@ impl VarFilter {
         horizon: usize,
         regressors: impl Into<Variables>,
     ) -> Result<VarForecast> {
-        self.forecast_given(horizon, &regressors.into())
+        self.state.forecast(horizon, &regressors.into())
     }
 
-    fn forecast_given(&self, horizon: usize, regressors: &Variables) -> Result<VarForecast> {
-        check::horizon(horizon)?;
-        self.process.check_steps("the horizon", horizon)?;
-        self.check_regressors("the future regressors", regressors, horizon)?;
-        let (p, n) = (self.lags(), self.data.nobs());
-        let mut path = DMatrix::zeros(self.process.dimension(), p + horizon);
-        path.columns_mut(0, p).copy_from(&self.data.matrix().rows(n - p, p).transpose());
-        if regressors.width() > 0 {
-            let effect = &self.coefficients * regressors.matrix().transpose();
-            path.columns_mut(p, horizon).copy_from(&effect);
-        }
-        self.process.advance(&mut path, n);
-        let (mean, weights) =
-            (path.columns(p, horizon).transpose(), self.process.weights(horizon)?);
-        VarForecast::new(self.names().to_vec(), mean, &weights, self.process.covariance())
-    }
-
-    /// Adds later observations, from which forecasts then start. The parameters do not change.
+    /// Adds later observations, from which forecasts then start. The parameters do not change,
+    /// and the cost does not depend on the rows before.
     ///
     /// # Errors
     /// If the model has outside regressors, or the rows are not finite or have other columns than
     /// the model. Nothing has then changed.
     pub fn append(&mut self, y: impl Into<Variables>) -> Result<()> {
-        let rows = y.into();
-        self.append_given(&rows, &DMatrix::zeros(rows.nobs(), 0).into())
+        self.append_then(&y.into(), |_| Ok(()))
+    }
+
+    /// As [`append`](Self::append), for one period: a value for each variable.
+    ///
+    /// # Errors
+    /// As for [`append`](Self::append).
+    pub fn append_row(&mut self, row: &[f64]) -> Result<()> {
+        self.append(DMatrix::from_row_slice(1, row.len(), row))
     }
 
     /// As [`append`](Self::append), with the regressors of those periods.
@@ -163,60 +176,111 @@ impl VarFilter {
         y: impl Into<Variables>,
         regressors: impl Into<Variables>,
     ) -> Result<()> {
-        self.append_given(&y.into(), &regressors.into())
+        self.append_given(&y.into(), &regressors.into(), |_| Ok(()))
     }
 
-    fn append_given(&mut self, rows: &Variables, regressors: &Variables) -> Result<()> {
-        rows.check_continues("the new observations", self.names())?;
-        self.check_regressors("the new regressors", regressors, rows.nobs())?;
-        let data = Variables::from(stack(self.data.matrix(), rows.matrix()));
-        let slopes = &self.coefficients;
-        let new = residuals(&self.process, slopes, &data, Some(regressors), self.data.nobs())?;
-        self.residuals = Arc::new(stack(&self.residuals, &new));
-        self.data = data;
-        Ok(())
+    /// Appends the rows only if `finish` succeeds on their residuals.
+    pub(crate) fn append_then<T>(
+        &mut self,
+        rows: &Variables,
+        finish: impl FnOnce(&DMatrix<f64>) -> Result<T>,
+    ) -> Result<T> {
+        self.append_given(rows, &DMatrix::zeros(rows.nobs(), 0).into(), finish)
     }
 
-    fn check_regressors(&self, what: &str, regressors: &Variables, rows: usize) -> Result<()> {
-        regressors.check_continues(what, &self.regressor_names)?;
-        check::same_len(&format!("the number of rows of {what}"), rows, regressors.nobs())
+    fn append_given<T>(
+        &mut self,
+        rows: &Variables,
+        regressors: &Variables,
+        finish: impl FnOnce(&DMatrix<f64>) -> Result<T>,
+    ) -> Result<T> {
+        let (residuals, finished) = self.state.advance(rows, regressors, finish)?;
+        self.data.extend(rows.matrix());
+        self.residuals.extend(&residuals);
+        Ok(finished)
     }
 }
 
-fn stack(top: &DMatrix<f64>, bottom: &DMatrix<f64>) -> DMatrix<f64> {
-    let mut both = top.clone().resize_vertically(top.nrows() + bottom.nrows(), 0.0);
-    both.rows_mut(top.nrows(), bottom.nrows()).copy_from(bottom);
-    both
+implement!(VarFilter: SystemForecaster);
+
+/// The Gaussian log-likelihood of innovations with the covariance of `process`, a row a period.
+pub(crate) fn log_likelihood(process: &VarProcess, innovations: &DMatrix<f64>) -> f64 {
+    let Ok(root) = process.root() else { return f64::NEG_INFINITY };
+    let constant = process.dimension() as f64 * TAU.ln() + root.ln_det();
+    let squares = vector::sum_squares(root.whiten(innovations.transpose()).as_slice());
+    // The sum is NaN only by overflow, and `min` then makes it infinite.
+    -0.5 * (innovations.nrows() as f64 * constant + squares.min(f64::INFINITY))
 }
 
-/// The residuals from row `first` of `data` on. The regressors end in the same period as the data.
-fn residuals(
-    process: &VarProcess,
-    slopes: &DMatrix<f64>,
-    data: &Variables,
-    regressors: Option<&Variables>,
-    first: usize,
-) -> Result<DMatrix<f64>> {
-    let (k, n) = (process.dimension(), data.nobs());
-    let mut values = Vec::with_capacity((n - first) * k);
-    for (i, series) in data.columns().enumerate() {
-        let (series, intercept) = (&series[first..], process.intercept[i]);
-        if process.trend[i] == 0.0 && process.seasonal().is_none() {
-            values.extend(series.iter().map(|y| y - intercept));
-        } else {
-            values.extend(series.iter().zip(first..).map(|(y, t)| y - process.deterministic(i, t)));
+#[cfg(feature = "serde")]
+impl serde::Serialize for VarFilter {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        use serde::ser::SerializeStruct;
+
+        let mut fields = serializer.serialize_struct("VarFilter", 4)?;
+        fields.serialize_field("process", self.process())?;
+        fields.serialize_field("regressor_names", &self.state.regressor_names)?;
+        fields.serialize_field("coefficients", self.coefficients())?;
+        fields.serialize_field("residuals", &self.residuals)?;
+        fields.end()
+    }
+}
+
+/// Writes the methods that a fitted VAR or VECM takes from its field `filter`.
+macro_rules! filter_methods {
+    () => {
+        /// Forecasts `horizon` periods from the last row, with the fit's warnings.
+        ///
+        /// # Errors
+        /// See [`VarFilter::forecast`].
+        pub fn forecast(&self, horizon: usize) -> Result<$crate::var::VarForecast> {
+            self.filter.forecast(horizon)
         }
-    }
-    let lagged = |lag: usize| data.columns().map(move |series| &series[first - lag..n - lag]);
-    let outside = regressors.into_iter().flat_map(Variables::columns);
-    let columns: Vec<&[f64]> = (1..=process.lags())
-        .flat_map(lagged)
-        .chain(outside.map(|x| &x[x.len() - (n - first)..]))
-        .collect();
-    let weights: Vec<f64> = process.ar().iter().chain([slopes]).flatten().map(|a| -a).collect();
-    combine::add_combinations(&columns, &weights, &mut values);
-    if check::finite("", &values).is_err() {
-        check::computed("the residuals", &values)?;
-    }
-    Ok(DMatrix::from_vec(n - first, k, values))
+
+        /// As [`forecast`](Self::forecast), given the regressors of those periods.
+        ///
+        /// # Errors
+        /// See [`VarFilter::forecast_with`].
+        pub fn forecast_with(
+            &self,
+            horizon: usize,
+            regressors: impl Into<Variables>,
+        ) -> Result<$crate::var::VarForecast> {
+            self.filter.forecast_with(horizon, regressors)
+        }
+
+        /// Adds later observations of the levels without a refit.
+        ///
+        /// # Errors
+        /// See [`VarFilter::append`].
+        pub fn append(&mut self, y: impl Into<Variables>) -> Result<()> {
+            self.filter.append(y)
+        }
+
+        /// Adds one period without a refit: a value for each variable.
+        ///
+        /// # Errors
+        /// See [`VarFilter::append`].
+        pub fn append_row(&mut self, row: &[f64]) -> Result<()> {
+            self.filter.append_row(row)
+        }
+
+        /// Adds later observations and their regressors without a refit.
+        ///
+        /// # Errors
+        /// See [`VarFilter::append_with`].
+        pub fn append_with(
+            &mut self,
+            y: impl Into<Variables>,
+            regressors: impl Into<Variables>,
+        ) -> Result<()> {
+            self.filter.append_with(y, regressors)
+        }
+
+        /// What to store in order to go on forecasting later.
+        pub fn state(&self) -> $crate::var::VarState {
+            self.filter.state()
+        }
+    };
 }
+pub(crate) use filter_methods;

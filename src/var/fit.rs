@@ -7,9 +7,11 @@ use super::coefficients::{Coefficients, Equations, lag_matrices, lag_names};
 use super::design::{Design, Regression};
 use super::model::{Estimation, Estimator};
 use super::terms::Terms;
-use super::{LagSelection, VarFilter, VarModel, VarProcess};
+use super::{LagSelection, VarFilter, VarModel, VarProcess, filter_methods};
 use crate::inference::Summary;
+use crate::model::{SystemResiduals, implement};
 use crate::numeric::check;
+use crate::stored::exported;
 use crate::{Criteria, Estimates, Result, Variables, Warning};
 
 /// A fitted VAR. See [`Var`](super::Var).
@@ -17,17 +19,24 @@ use crate::{Criteria, Estimates, Result, Variables, Warning};
 /// It dereferences to a [`VarFilter`], which has the process, the residuals and the forecasts.
 /// Appended rows extend those; estimates, tests and bands stay with the sample that was fitted.
 #[derive(Debug, Clone, PartialEq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct VarFit {
-    #[cfg_attr(feature = "serde", serde(rename = "estimates"))]
     coefficients: Coefficients,
-    #[cfg_attr(feature = "serde", serde(flatten))]
     estimation: Estimation,
-    #[cfg_attr(feature = "serde", serde(flatten))]
     filter: VarFilter,
     lag_selection: Option<LagSelection>,
     warnings: Vec<Warning>,
 }
+
+exported!(VarFit {
+    #[serde(rename = "estimates")]
+    coefficients,
+    #[serde(flatten)]
+    estimation,
+    #[serde(flatten)]
+    filter,
+    lag_selection,
+    warnings,
+});
 
 /// Least squares, and the process that it gives, whose covariance has the divisor T − k.
 fn estimate(data: &Variables, terms: &Terms, lags: usize) -> Result<(VarProcess, Regression)> {
@@ -58,7 +67,8 @@ impl VarFit {
             let detail = "the companion matrix has an eigenvalue of modulus 1 or more".into();
             warnings.push(Warning::NotStationary { detail });
         }
-        let filter = terms.filter(process, &regression.coefficients, &data)?;
+        let filter =
+            terms.filter(process, &regression.coefficients, &data)?.with_warnings(&warnings);
         let df = filter.nobs() - regression.coefficients.nrows();
         let lag_root =
             regression.inverse_root.view_range(terms.len().., terms.len()..).into_owned();
@@ -106,7 +116,7 @@ impl VarFit {
         self.estimation.ml_covariance()
     }
 
-    /// T, the number of rows fitted: those of the data less the first p.
+    /// T, the number of rows fitted: those of the data less the first p. Appending leaves it.
     pub fn nobs(&self) -> usize {
         self.estimation.nobs()
     }
@@ -116,7 +126,7 @@ impl VarFit {
         self.estimation.residual_df()
     }
 
-    /// The Gaussian log-likelihood at its maximum, given the first p rows.
+    /// The Gaussian log-likelihood at its maximum, given the first p rows. Appending leaves it.
     pub fn log_likelihood(&self) -> f64 {
         self.estimation.log_likelihood()
     }
@@ -137,24 +147,18 @@ impl VarFit {
         &self.warnings
     }
 
-    /// Adds later observations without a refit.
-    ///
-    /// # Errors
-    /// See [`VarFilter::append`].
-    pub fn append(&mut self, y: impl Into<Variables>) -> Result<()> {
-        self.filter.append(y)
+    filter_methods!();
+}
+
+implement!(VarFit: Estimated, SystemForecaster);
+
+impl SystemResiduals for VarFit {
+    fn system_residuals(&self) -> Variables {
+        Variables::named_like(self.residuals().clone(), self.names())
     }
 
-    /// Adds later observations and their regressors without a refit.
-    ///
-    /// # Errors
-    /// See [`VarFilter::append_with`].
-    pub fn append_with(
-        &mut self,
-        y: impl Into<Variables>,
-        regressors: impl Into<Variables>,
-    ) -> Result<()> {
-        self.filter.append_with(y, regressors)
+    fn fitted_df(&self) -> usize {
+        self.names().len() * self.estimation.lag_root().ncols()
     }
 }
 
@@ -169,6 +173,10 @@ impl Deref for VarFit {
 impl Estimator for VarFit {
     fn estimation(&self) -> &Estimation {
         &self.estimation
+    }
+
+    fn warnings(&self) -> &[Warning] {
+        &self.warnings
     }
 
     fn is_unrestricted(&self) -> bool {

@@ -76,7 +76,7 @@ impl Granger {
         let warnings = (!fit.process().is_stable()).then(|| Warning::Unreliable {
             detail: "the VAR is not stable, which the Toda-Yamamoto test allows for".into(),
         });
-        let wald = wald.with_warnings(warnings);
+        let wald = wald.with_warnings(fit.warnings().iter().cloned().chain(warnings));
         let numerator = wald.df().unwrap_or(f64::NAN);
         let denominator = (fit.names().len() * fit.residual_df()) as f64;
         let f = TestResult::new(
@@ -173,6 +173,7 @@ impl TodaYamamoto {
         check::at_most("the order of integration", self.integration, check::MAX_LAGS)?;
         let (data, terms) = (fit.estimation().data.clone(), fit.estimation().terms.clone());
         let longer = VarFit::new(data, terms, fit.lags() + self.integration, None)?;
+        // The test allows for unit roots, so that warning of the fit is no reason for doubt here.
         Ok(wald("Toda-Yamamoto test", &longer, &self.blocks, fit.lags())?
             .with_choice("Extra lags", self.integration))
     }
@@ -231,7 +232,8 @@ impl Instantaneous {
             statistic,
             whitened.len(),
         )?
-        .with_nobs(nobs))
+        .with_nobs(nobs)
+        .with_warnings(model.warnings().to_vec()))
     }
 }
 

@@ -9,7 +9,7 @@ use super::{Responses, VarModel, VarProcess, delta};
 use crate::numeric::check;
 use crate::numeric::lanes::{LANES, Lanes};
 use crate::stored::Version;
-use crate::{Bootstrap, Result};
+use crate::{Bootstrap, Result, Warning};
 
 /// The longest horizon with asymptotic standard errors, whose cost is cubic in it.
 const MAX_ASYMPTOTIC_HORIZON: usize = 1_000;
@@ -89,7 +89,7 @@ pub enum Bands {
     /// Each sample keeps the first p rows and the regressors, draws the centred residuals with
     /// replacement, and is fitted as the model was: a VECM keeps its rank and has β estimated again.
     /// The residuals of a VAR are scaled by √(T/(T − k)), so that their covariance is the fitted Σ.
-    /// A sample that cannot be fitted is drawn again.
+    /// A sample that cannot be fitted is drawn again, and a warning counts those.
     Bootstrap(Bootstrap),
 }
 
@@ -190,6 +190,7 @@ impl ImpulseResponse {
         check::computed_steps("the response", &values)?;
 
         let (mut std_errors, mut draws) = (None, None);
+        let mut warnings = model.warnings().to_vec();
         match &bands {
             Bands::None => {}
             Bands::Asymptotic => {
@@ -198,7 +199,7 @@ impl ImpulseResponse {
                 std_errors = Some(delta::std_errors(process, estimation, self.shock, &point)?);
             }
             Bands::Bootstrap(bootstrap) => {
-                let replications = self.resample(model, bootstrap)?;
+                let replications = self.resample(model, bootstrap, &mut warnings)?;
                 std_errors = Some(replications.std_devs());
                 draws = Some(replications);
             }
@@ -208,7 +209,7 @@ impl ImpulseResponse {
             std_errors.as_deref().unwrap_or(&[]),
         )?;
         let (names, shock, cumulative) = (process.names().to_vec(), self.shock, self.cumulative);
-        Ok(Responses { names, shock, cumulative, bands, values, std_errors, draws })
+        Ok(Responses { names, shock, cumulative, bands, values, std_errors, warnings, draws })
     }
 
     fn check(&self, process: &VarProcess, bands: &Bands) -> Result<()> {
@@ -229,20 +230,26 @@ impl ImpulseResponse {
         }
     }
 
-    fn resample(&self, model: VarModel<'_>, bootstrap: &Bootstrap) -> Result<Draws> {
+    fn resample(
+        &self,
+        model: VarModel<'_>,
+        bootstrap: &Bootstrap,
+        warnings: &mut Vec<Warning>,
+    ) -> Result<Draws> {
         let (k, steps) = (model.process().dimension(), self.horizon + 1);
         // One allocation for all: threads that each grow a heap take turns in the kernel. A lock
         // hands a batch its part, and is never contended.
         let size = steps * k * k;
         let mut values = vec![[0.0; LANES]; size * bootstrap.replications().div_ceil(LANES)];
         let parts: Vec<Mutex<_>> = values.chunks_exact_mut(size).map(Mutex::new).collect();
-        model.bootstrap_batches(bootstrap, |index, batch| {
+        let batches = model.bootstrap_batches(bootstrap, |index, batch| {
             self.of_batch(
                 batch,
                 k,
                 &mut parts[index].lock().unwrap_or_else(PoisonError::into_inner),
             );
         })?;
+        warnings.extend(batches.warnings);
         Ok(Draws { values, replications: bootstrap.replications(), dimension: k, steps })
     }
 

@@ -7,12 +7,14 @@
 //! | check the residuals | [`Portmanteau`], [`BreuschGodfrey`], [`Normality`] |
 //! | ask what predicts what | [`Granger`]; [`TodaYamamoto`] with unit roots; [`Instantaneous`] |
 //! | trace a shock | [`ImpulseResponse`], [`VarFilter::variance_decomposition`] |
+//! | keep a model in service | [`VarFit::append_row`], [`VarState`] |
 //! | work with known parameters | [`VarProcess`] |
 //!
 //! The conventions are those of Lütkepohl (2005). Data have a row for each period. Coefficient and
 //! response matrices have a row for each equation, and the covariance of the innovations has the
 //! divisor T − k. For series with unit roots see [`cointegration`](crate::cointegration), whose
-//! fits go through the same forecasts, responses and residual tests.
+//! fits go through the same forecasts, responses and residual tests. Whatever is computed from a fit
+//! repeats its warnings.
 //!
 //! ```
 //! use lagwise::Lags;
@@ -43,6 +45,7 @@ mod diagnostics;
 mod filter;
 mod fit;
 mod granger;
+mod history;
 mod impulse;
 mod model;
 mod process;
@@ -51,6 +54,7 @@ mod responses;
 mod selection;
 mod simulate;
 mod specification;
+mod state;
 mod terms;
 
 pub use crate::inference::VarForecast;
@@ -58,8 +62,10 @@ pub(crate) use blocks::Blocks;
 pub use decomposition::VarianceDecomposition;
 pub use diagnostics::{BreuschGodfrey, BreuschGodfreyTest, Normality, Portmanteau};
 pub use filter::VarFilter;
+pub(crate) use filter::{filter_methods, log_likelihood};
 pub use fit::VarFit;
 pub use granger::{Granger, GrangerTest, Instantaneous, TodaYamamoto};
+pub(crate) use history::History;
 pub use impulse::{Bands, ImpulseResponse, Shock};
 pub use model::VarModel;
 pub(crate) use model::{Estimation, Estimator};
@@ -69,4 +75,5 @@ pub(crate) use replicates::Replicates;
 pub use responses::{ResponsePath, Responses, ResponsesOf};
 pub use selection::LagSelection;
 pub use specification::Var;
+pub use state::VarState;
 pub(crate) use terms::Terms;

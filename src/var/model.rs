@@ -1,13 +1,13 @@
 use std::f64::consts::TAU;
 use std::fmt::Debug;
-use std::sync::Arc;
 
 use nalgebra::DMatrix;
 
 use super::design::Design;
 use super::terms::Terms;
 use super::{VarFilter, VarProcess};
-use crate::{Criteria, Error, Result, Variables};
+use crate::stored::exported;
+use crate::{Criteria, Error, Result, Variables, Warning};
 
 /// A borrowed [`VarProcess`], [`VarFit`](super::VarFit) or
 /// [`VecmFit`](crate::cointegration::VecmFit), for the methods that work on any of them.
@@ -39,6 +39,11 @@ impl<'a> VarModel<'a> {
         self.estimator.map(Estimator::estimation)
     }
 
+    /// Those of the fit, for whatever is computed from it.
+    pub(crate) fn warnings(&self) -> &'a [Warning] {
+        self.estimator.map_or(&[], Estimator::warnings)
+    }
+
     /// The fit, for a `purpose` that known parameters cannot serve.
     pub(super) fn estimator(&self, purpose: &str) -> Result<&'a dyn Estimator> {
         let expected = || format!("a fitted VAR or VECM, for {purpose}");
@@ -49,6 +54,8 @@ impl<'a> VarModel<'a> {
 /// A fitted model, as far as inference needs to know how it was fitted.
 pub(crate) trait Estimator: Debug + Sync {
     fn estimation(&self) -> &Estimation;
+
+    fn warnings(&self) -> &[Warning];
 
     /// Whether the estimates are those of least squares on the terms and all the lags.
     fn is_unrestricted(&self) -> bool;
@@ -62,19 +69,21 @@ pub(crate) trait Estimator: Debug + Sync {
 
 /// The sample of a fit, and what it says about the precision of the lag coefficients.
 #[derive(Debug, Clone, PartialEq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub(crate) struct Estimation {
-    #[cfg_attr(feature = "serde", serde(skip))]
     pub(crate) data: Variables,
-    #[cfg_attr(feature = "serde", serde(flatten))]
     pub(crate) terms: Terms,
-    #[cfg_attr(feature = "serde", serde(skip))]
-    residuals: Arc<DMatrix<f64>>,
-    #[cfg_attr(feature = "serde", serde(skip))]
+    residuals: Variables,
     lag_root: DMatrix<f64>,
     ml_covariance: DMatrix<f64>,
     log_likelihood: f64,
 }
+
+exported!(Estimation {
+    #[serde(flatten)]
+    terms,
+    ml_covariance,
+    log_likelihood,
+});
 
 impl Estimation {
     /// `divisor` is what U′U was divided by for the covariance of the filter's process.
@@ -91,7 +100,7 @@ impl Estimation {
         Ok(Self {
             data,
             terms,
-            residuals: Arc::clone(&filter.residuals),
+            residuals: filter.residuals.first().clone(),
             lag_root,
             ml_covariance: process.covariance() * shrink,
             log_likelihood: -0.5 * rows * (k * (TAU.ln() + 1.0) + ln_det),
@@ -100,7 +109,7 @@ impl Estimation {
 
     /// T, the number of rows fitted.
     pub(crate) fn nobs(&self) -> usize {
-        self.residuals.nrows()
+        self.residuals.nobs()
     }
 
     /// T less the number of regressors in one equation.
@@ -115,7 +124,7 @@ impl Estimation {
 
     /// U, without any appended rows.
     pub(crate) fn residuals(&self) -> &DMatrix<f64> {
-        &self.residuals
+        self.residuals.matrix()
     }
 
     /// C, for which Cov(Aₗ\[i, j\], Aₘ\[a, b\]) = Σ\[i, a\] · CC′\[(l − 1)K + j, (m − 1)K + b\]. It has a

@@ -3,13 +3,12 @@ use std::f64::consts::TAU;
 use nalgebra::{Complex, DMatrix, DVector};
 
 use super::terms::{MAX_STATE, MAX_TERMS};
-use super::{VarFilter, VarianceDecomposition};
 use crate::inference::check_names;
 use crate::numeric::{check, cholesky::Cholesky, eigen, lag_polynomial::companion, lu};
 #[cfg(feature = "serde")]
 use crate::stored::Rows;
 use crate::stored::stored;
-use crate::{Error, Result, Variable, Variables};
+use crate::{Error, Result, Variable};
 
 /// A vector autoregression with known parameters:
 ///
@@ -224,25 +223,6 @@ impl VarProcess {
             &transfer * self.covariance.map(|x| Complex::from(x / TAU)) * transfer.adjoint();
         check::computed("the spectral density", density.map(|z| z.l1_norm()).as_slice())?;
         Ok(density)
-    }
-
-    /// The shares of the Cholesky shocks in the variance of forecast errors up to `horizon` steps.
-    ///
-    /// # Errors
-    /// If `horizon` is not from 1 to 100,000, or an explosive process overflows.
-    pub fn variance_decomposition(&self, horizon: usize) -> Result<VarianceDecomposition> {
-        VarianceDecomposition::new(self, horizon)
-    }
-
-    /// Runs data through the process, for residuals, the likelihood and forecasts.
-    ///
-    /// # Errors
-    /// If the data are not finite, have fewer than p rows, or have other columns than the process.
-    pub fn filter(&self, y: impl Into<Variables>) -> Result<VarFilter> {
-        let data = y.into();
-        data.check_continues("the data", &self.names)?;
-        check::min_len("the sample", data.nobs(), self.lags().max(1))?;
-        VarFilter::new(self.clone(), DMatrix::zeros(self.dimension(), 0), &data, None)
     }
 
     pub(crate) fn index_of(&self, variable: &Variable) -> Result<usize> {

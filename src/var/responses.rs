@@ -1,14 +1,13 @@
-use std::cmp::Ordering;
 use std::fmt;
 
 use nalgebra::DMatrix;
 
 use super::{Bands, Shock};
-use crate::inference::distribution;
 use crate::inference::summary::{Summary, number};
+use crate::inference::{distribution, percentile_interval};
 use crate::numeric::lanes::LANES;
 use crate::numeric::{check, parallel, vector};
-use crate::{Error, Interval, Result, Variable};
+use crate::{Error, Interval, Result, Variable, Warning};
 
 /// Impulse responses and their uncertainty. See [`ImpulseResponse`](super::ImpulseResponse).
 ///
@@ -23,6 +22,7 @@ pub struct Responses {
     pub(super) bands: Bands,
     pub(super) values: Vec<DMatrix<f64>>,
     pub(super) std_errors: Option<Vec<DMatrix<f64>>>,
+    pub(super) warnings: Vec<Warning>,
     #[cfg_attr(feature = "serde", serde(skip))]
     pub(super) draws: Option<Draws>,
 }
@@ -51,6 +51,11 @@ impl Responses {
     /// How the uncertainty was measured.
     pub fn bands(&self) -> &Bands {
         &self.bands
+    }
+
+    /// The warnings of the fit, and how many bootstrap samples had to be drawn again.
+    pub fn warnings(&self) -> &[Warning] {
+        &self.warnings
     }
 
     /// The responses.
@@ -88,7 +93,7 @@ impl Responses {
         let std_errors = self.std_errors().ok_or_else(missing)?;
         let critical = distribution::normal_critical(level);
         Ok(move |h: usize, i: usize, j: usize| match &self.draws {
-            Some(draws) => draws.percentiles(h, i, j, level),
+            Some(draws) => percentile_interval(&mut draws.of(h, i, j), level),
             None => Interval::around(self.values[h][(i, j)], critical * std_errors[h][(i, j)]),
         })
     }
@@ -176,7 +181,7 @@ impl ResponsePath<'_> {
 
 impl fmt::Display for ResponsePath<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.add_to(self.all.heading()).fmt(f)
+        self.add_to(self.all.heading()).warnings(&self.all.warnings).fmt(f)
     }
 }
 
@@ -184,7 +189,11 @@ impl fmt::Display for Responses {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let k = self.names.len();
         let path = |cell: usize| ResponsePath { all: self, response: cell % k, shock: cell / k };
-        (0..k * k).map(path).fold(self.heading(), |summary, path| path.add_to(summary)).fmt(f)
+        (0..k * k)
+            .map(path)
+            .fold(self.heading(), |summary, path| path.add_to(summary))
+            .warnings(&self.warnings)
+            .fmt(f)
     }
 }
 
@@ -217,22 +226,6 @@ impl Draws {
         };
         let k = self.dimension;
         parallel::map(self.steps, |h| DMatrix::from_fn(k, k, |i, j| std_dev(&self.of(h, i, j))))
-    }
-
-    /// The order statistics at (B + 1)(1 ∓ level)/2, interpolated (Davison and Hinkley 1997).
-    fn percentiles(&self, step: usize, response: usize, shock: usize, level: f64) -> Interval {
-        let mut draws = self.of(step, response, shock);
-        let rank = (0.5 * (1.0 - level) * (self.replications + 1) as f64 - 1.0).max(0.0);
-        let (whole, part) = (rank as usize, rank.fract());
-        // The draws are finite, so the plain order is total, and it compiles to one instruction.
-        let rising = |a: &f64, b: &f64| a.partial_cmp(b).unwrap_or(Ordering::Equal);
-        let (below, &mut inner, _) = draws.select_nth_unstable_by(whole + 1, rising);
-        let outer = below.iter().copied().fold(f64::NEG_INFINITY, f64::max);
-        let lower = outer + part * (inner - outer);
-        let (_, &mut inner, above) =
-            draws.select_nth_unstable_by(self.replications - whole - 2, rising);
-        let outer = above.iter().copied().fold(f64::INFINITY, f64::min);
-        Interval { lower, upper: outer + part * (inner - outer) }
     }
 }
 

@@ -1,5 +1,6 @@
 use super::terms::Terms;
 use super::{LagSelection, VarFit};
+use crate::model::implement;
 use crate::stored::Version;
 use crate::{Lags, Result, Trend, Variables};
 
@@ -112,3 +113,5 @@ impl Var {
         Ok(terms)
     }
 }
+
+implement!(Var: Specification<Variables> => VarFit);

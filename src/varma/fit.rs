@@ -3,14 +3,23 @@ use std::ops::Deref;
 
 use nalgebra::DMatrix;
 
-use super::gauss_newton::{Estimate as Fitted, Sample};
-use super::three_step::{LongVar, Parameters, Settings};
-use super::{VarmaFilter, VarmaProcess};
-use crate::inference::Summary;
+use super::estimation::{Problem, Solution};
+use super::likelihood::{Evaluation, Sample};
+use super::search::Outcome;
+use super::settings::{Parameters, Settings};
+use super::{VarmaFilter, VarmaProcess, VarmaState};
+use crate::inference::{Given, InverseInformation, Summary};
+use crate::model::{SystemResiduals, implement};
 use crate::numeric::lag_polynomial::{ROOT_MARGIN, ar_root_inside, ma_root_inside};
-use crate::numeric::{least_squares::column, random::Random};
-use crate::var::coefficients::lag_matrices;
-use crate::{Criteria, Criterion, Error, Estimate, Estimates, Lags, Result, Variables, Warning};
+use crate::numeric::{cholesky::Cholesky, least_squares::column, random::Random};
+use crate::stored::exported;
+use crate::var::{VarForecast, coefficients::lag_matrices};
+use crate::{Criteria, Criterion, Estimate, Estimates, Lags, Result, Variables, Warning};
+
+/// A moving average with a root this close to the unit circle gets a warning.
+const NEAR_UNIT_ROOT: f64 = 0.02;
+/// So does a fit whose log-likelihood is this far below one that was passed over.
+const NOTABLE_GAP: f64 = 0.1;
 
 /// A pair of orders that [`Varma::select`](super::Varma::select) tried.
 #[derive(Debug, Clone, PartialEq)]
@@ -34,72 +43,96 @@ impl VarmaCandidate {
 /// A fitted VARMA, with or without cointegration. See [`Varma`](super::Varma).
 ///
 /// It dereferences to a [`VarmaFilter`], which has the residuals, the forecasts and the process in
-/// levels, whose Σ has the divisor T − k for k regressors in one equation. Appended rows extend the
+/// levels, whose Σ has the divisor T − k for k free coefficients in the average
+/// equation. Appended rows extend the
 /// filter; the estimates stay with the sample that was fitted.
 #[derive(Debug, Clone, PartialEq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct VarmaFit {
     settings: Settings,
     estimates: Estimates,
     alpha: Option<DMatrix<f64>>,
     beta: Option<DMatrix<f64>>,
     criteria: Criteria,
-    #[cfg_attr(feature = "serde", serde(flatten))]
     filter: VarmaFilter,
     criterion: Option<Criterion>,
     candidates: Vec<VarmaCandidate>,
     repaired: bool,
     warnings: Vec<Warning>,
-    #[cfg_attr(feature = "serde", serde(skip))]
-    data: Variables,
-    #[cfg_attr(feature = "serde", serde(skip))]
+    problem: Problem,
+    /// For the centred data of the problem.
+    parameters: Parameters,
     lag_root: Option<DMatrix<f64>>,
 }
+
+exported!(VarmaFit {
+    settings,
+    estimates,
+    alpha,
+    beta,
+    criteria,
+    #[serde(flatten)]
+    filter,
+    criterion,
+    candidates,
+    repaired,
+    warnings,
+});
 
 impl VarmaFit {
     pub(super) fn new(
         data: Variables,
+        problem: Problem,
         settings: Settings,
-        long: &LongVar,
-        criterion: Option<Criterion>,
-        candidates: Vec<VarmaCandidate>,
+        given: &Given,
+        solution: Solution,
+        mut warnings: Vec<Warning>,
     ) -> Result<Self> {
-        let (sample, found) = settings.estimate(&data, long, settings.ar)?;
-        let (repaired, converged) = (found.repaired, found.converged);
-        let found = normalize(&settings, &sample, found)?;
-        let Parameters { coefficients, relations } = &found.parameters;
-        let inflation = sample.nobs() as f64 / (sample.nobs() - coefficients.nrows()) as f64;
-        let process =
-            settings.process(&found.parameters, &found.covariance * inflation, data.names());
-        let mut warnings = diagnose(&settings, &process, converged);
-
-        let root = sample.covariance_root(&found);
-        if root.is_none() {
-            let detail =
-                "the information is singular, so there are no standard errors; try lower orders";
-            warnings.push(Warning::NotIdentified { detail: detail.into() });
+        let sample = Sample::new(&settings, &problem.data, settings.ar);
+        let found = sample.evaluate(settings.normalize(solution.end.parameters.clone())?)?;
+        let mut plain = found.parameters.clone();
+        problem.uncentre(&settings, &found.parameters.relations)(plain.coefficients.as_mut_slice());
+        if settings.rank.is_none() && settings.terms.trend.terms() > 0 {
+            plain
+                .coefficients
+                .row_mut(0)
+                .iter_mut()
+                .zip(&problem.centre)
+                .for_each(|(c, mean)| *c += mean);
         }
-        let regressors = settings.regressor_names(data.names());
-        let equation =
-            |i: &String| regressors.iter().map(|a| format!("{i}: {a}")).collect::<Vec<_>>();
-        let names = settings.equation_names(data.names()).iter().flat_map(equation).collect();
-        let covariance = root.as_ref().map(|root| root * root.transpose() * inflation);
+        let free = plain.coefficients.len() - given.fixed_count();
+        let inflation = sample.nobs() as f64 / (sample.nobs() - free / data.width()) as f64;
+        let process = settings.process(&plain, &found.covariance * inflation, data.names());
+        warnings.extend(diagnose(&settings, &process, &solution));
+
+        let names = settings.names(data.names());
+        let (covariance, root) = precision(&problem, &sample, &found, given, &names, &mut warnings);
+        let Parameters { coefficients, relations } = &plain;
         Ok(Self {
-            estimates: Estimates::new(names, coefficients.as_slice(), covariance),
+            estimates: Estimates::new(names, coefficients.as_slice(), Some(covariance * inflation))
+                .with_fixed(given),
             alpha: settings
                 .rank
-                .map(|rank| coefficients.rows(settings.terms.len(), rank).transpose()),
+                .map(|_| coefficients.rows_range(settings.alpha_rows()).transpose()),
             beta: settings.rank.map(|rank| relations.columns(0, rank).into_owned()),
-            criteria: sample.criteria(&found),
-            filter: VarmaFilter::new(process, &data)?,
-            lag_root: root.map(|root| lag_root(&settings, &found.parameters, &root)),
+            criteria: solution.criteria,
+            filter: VarmaFilter::new(process, &data, &warnings)?,
+            lag_root: root.map(|root| lag_root(&settings, &plain, &root)),
+            criterion: None,
+            candidates: Vec::new(),
+            repaired: solution.repaired,
+            parameters: found.parameters,
             settings,
-            criterion,
-            candidates,
-            repaired,
             warnings,
-            data,
+            problem,
         })
+    }
+
+    pub(super) fn chosen_by(
+        self,
+        criterion: Option<Criterion>,
+        candidates: Vec<VarmaCandidate>,
+    ) -> Self {
+        Self { criterion, candidates, ..self }
     }
 
     /// The coefficients, an equation at a time, with names such as `gdp: intercept`, `gdp: m1(-2)`
@@ -120,12 +153,13 @@ impl VarmaFit {
         self.beta.as_ref()
     }
 
-    /// T, the number of rows fitted: those of the data less the first p.
+    /// T, the number of rows fitted: those of the data less the first p. Appending leaves it.
     pub fn nobs(&self) -> usize {
         self.criteria.nobs()
     }
 
-    /// The conditional Gaussian log-likelihood at the estimates, with Σ at its maximum.
+    /// The conditional Gaussian log-likelihood at the estimates, with Σ at its maximum. Appending
+    /// leaves it.
     pub fn log_likelihood(&self) -> f64 {
         self.criteria.log_likelihood()
     }
@@ -145,7 +179,7 @@ impl VarmaFit {
         &self.candidates
     }
 
-    /// Whether a step gave a moving average that had to be made invertible.
+    /// Whether the regression gave a moving average that had to be made invertible.
     pub fn was_repaired(&self) -> bool {
         self.repaired
     }
@@ -163,9 +197,31 @@ impl VarmaFit {
         self.filter.append(y)
     }
 
-    /// T less the number of regressors in one equation.
+    /// Adds one period without a refit: a value for each variable.
+    ///
+    /// # Errors
+    /// See [`VarmaFilter::append`].
+    pub fn append_row(&mut self, row: &[f64]) -> Result<()> {
+        self.filter.append_row(row)
+    }
+
+    /// Forecasts `horizon` periods from the last row, with the fit's warnings.
+    ///
+    /// # Errors
+    /// See [`VarmaFilter::forecast`].
+    pub fn forecast(&self, horizon: usize) -> Result<VarForecast> {
+        self.filter.forecast(horizon)
+    }
+
+    /// What to store in order to go on forecasting later.
+    pub fn state(&self) -> VarmaState {
+        self.filter.state()
+    }
+
+    /// T less the number of free coefficients in the average equation.
     pub(crate) fn residual_df(&self) -> usize {
-        self.nobs() - self.estimates.len() / self.data.width()
+        let free = self.estimates.iter().filter(|estimate| !estimate.is_fixed()).count();
+        self.nobs() - free / self.names().len()
     }
 
     /// C such that CC′ is the covariance of vec A₁ … vec Aₚ, vec B₁ … vec B_q, with Σ over T.
@@ -174,36 +230,74 @@ impl VarmaFit {
     }
 
     /// The same orders fitted to a sample that starts as the data do, and goes on with centred
-    /// residuals drawn with replacement.
+    /// residuals drawn with replacement. By default it takes one search, from this fit.
     pub(crate) fn replicate(&self, random: &mut Random) -> Result<VarmaProcess> {
-        let (settings, process, rows) = (&self.settings, self.process(), self.nobs());
-        let (residuals, k) = (self.residuals().rows(0, rows), self.data.width());
+        let (settings, rows, k) = (&self.settings, self.nobs(), self.names().len());
+        let residuals = self.residuals().rows(0, rows);
         let means = residuals.row_mean();
         let picks: Vec<usize> = (0..rows).map(|_| random.index(rows)).collect();
         let draws = DMatrix::from_fn(k, rows, |j, t| residuals[(picks[t], j)] - means[j]);
-        let start = self.data.matrix().rows(0, settings.ar).transpose();
-        let data = process.run(&start, &process.moving_average(&draws), settings.ar)?.into();
-        let rule = settings.long_lags.map_or(Lags::aic(), Lags::Fixed);
-        let long = LongVar::new(&data, &settings.terms, rule, settings.ar, settings.ma)?;
-        let (_, found) = settings.estimate(&data, &long, settings.ar)?;
+        let centred =
+            settings.process(&self.parameters, self.process().covariance().clone(), self.names());
+        let start = self.problem.data.matrix().rows(0, settings.ar).transpose();
+        let data = centred.run(&start, &centred.moving_average(&draws), settings.ar)?;
+        let mut problem = self.problem.clone();
+        problem.data = Variables::named_like(data, self.names());
+        problem.long_lags = settings.long_lags.map_or(Lags::aic(), Lags::Fixed);
+        problem.controls.start.clear();
+        let end = if settings.avoids_boundary && settings.ma > 0 {
+            problem.solve_from(settings, self.parameters.clone())?
+        } else {
+            problem.solve(settings, settings.ar, Vec::new())?.end
+        };
+        let found = Sample::new(settings, &problem.data, settings.ar).evaluate(end.parameters)?;
         Ok(settings.process(&found.parameters, found.covariance, self.names()))
     }
 }
 
-/// Makes the first r rows of β the identity.
-fn normalize(settings: &Settings, sample: &Sample<'_>, found: Fitted) -> Result<Fitted> {
-    let Some(rank) = settings.rank.filter(|&rank| rank > 0) else { return Ok(found) };
-    let Parameters { mut coefficients, mut relations } = found.parameters;
-    let top = relations.view((0, 0), (rank, rank)).into_owned();
-    let inverse = top.clone().lu().try_inverse().ok_or_else(|| {
-        Error::degenerate("the first variables do not enter the relations; put others first")
-    })?;
-    let beta = relations.columns(0, rank) * inverse;
-    relations.columns_mut(0, rank).copy_from(&beta);
-    relations.view_mut((0, 0), (rank, rank)).fill_with_identity();
-    let alpha = top * coefficients.rows(settings.terms.len(), rank).into_owned();
-    coefficients.rows_mut(settings.terms.len(), rank).copy_from(&alpha);
-    sample.evaluate(Parameters { coefficients, relations })
+implement!(VarmaFit: Estimated, SystemForecaster);
+
+impl SystemResiduals for VarmaFit {
+    fn system_residuals(&self) -> Variables {
+        Variables::named_like(self.residuals().clone(), self.names())
+    }
+
+    fn fitted_df(&self) -> usize {
+        let equations = self.estimates.chunks(self.parameters.coefficients.nrows().max(1));
+        let dynamics = equations.flat_map(|equation| &equation[self.settings.terms.len()..]);
+        dynamics.filter(|estimate| !estimate.is_fixed()).count()
+    }
+}
+
+/// The covariance of the coefficients, with β fixed and Σ over T, and a C for which it is CC′ unless
+/// the information is singular.
+fn precision(
+    problem: &Problem,
+    sample: &Sample<'_>,
+    found: &Evaluation,
+    given: &Given,
+    names: &[String],
+    warnings: &mut Vec<Warning>,
+) -> (DMatrix<f64>, Option<DMatrix<f64>>) {
+    let size = names.len();
+    let information = sample.information(found).resize(size, size, 0.0);
+    let free: Vec<usize> = (0..size).filter(|&i| given.fixed[i].is_none()).collect();
+    let uncentre = problem.uncentre(sample.settings, &found.parameters.relations);
+    let uncentred = |mut changes: DMatrix<f64>| {
+        changes.as_mut_slice().chunks_exact_mut(size.max(1)).for_each(&uncentre);
+        changes
+    };
+    let block = information.select_rows(&free).select_columns(&free);
+    let Some(factor) = Cholesky::with_tolerance(&block, 1e-13) else {
+        let inverse = InverseInformation::new(&information, &|i| given.fixed[i].is_none());
+        let inverse = inverse.mapped(&uncentred(DMatrix::identity(size, size)));
+        return (inverse.covariance(names, warnings), None);
+    };
+    let own = factor.backward_matrix(DMatrix::identity(free.len(), free.len()));
+    let mut root = DMatrix::zeros(size, free.len());
+    free.iter().enumerate().for_each(|(i, &row)| root.set_row(row, &own.row(i)));
+    let root = uncentred(root);
+    (&root * root.transpose(), Some(root))
 }
 
 /// Carries a root of the coefficients' covariance over to the matrices of the process in levels.
@@ -218,10 +312,21 @@ fn lag_root(settings: &Settings, parameters: &Parameters, root: &DMatrix<f64>) -
     DMatrix::from_vec(k * k * (settings.ar + settings.ma), root.ncols(), elements)
 }
 
-fn diagnose(settings: &Settings, process: &VarmaProcess, converged: bool) -> Vec<Warning> {
+fn diagnose(settings: &Settings, process: &VarmaProcess, solution: &Solution) -> Vec<Warning> {
     let mut warnings = Vec::new();
-    if settings.iterations > 1 && !converged {
-        warnings.push(Warning::NotConverged { iterations: settings.iterations });
+    if let Outcome::Unfinished(iterations) = solution.end.outcome
+        && settings.iterations > 1
+    {
+        warnings.push(Warning::NotConverged { iterations });
+    }
+    let first_step = solution.end.outcome == Outcome::FirstStep;
+    if first_step || solution.passed_over > NOTABLE_GAP {
+        let kept = if first_step { "a one-step estimate" } else { "an interior one" };
+        let detail = format!(
+            "the likelihood is highest toward a unit root of the moving average, and the fit is \
+             {kept} instead; the orders may be too high, or a series differenced too often"
+        );
+        warnings.push(Warning::Unreliable { detail });
     }
     if settings.rank.is_none() && !process.is_stable() {
         let detail = "the autoregression has a root on or inside the unit circle".into();
@@ -230,7 +335,7 @@ fn diagnose(settings: &Settings, process: &VarmaProcess, converged: bool) -> Vec
     if settings.rank.is_some() && ar_root_inside(process.ar(), ROOT_MARGIN) != Ok(false) {
         warnings.push(Warning::NotStationary { detail: "the model is explosive".into() });
     }
-    if ma_root_inside(process.ma(), -0.02) != Ok(false) {
+    if ma_root_inside(process.ma(), -NEAR_UNIT_ROOT) != Ok(false) {
         let parameter = "a root of the moving average, within 2% of the unit circle,".into();
         warnings.push(Warning::OnBoundary { parameter });
     }
@@ -247,15 +352,17 @@ impl Deref for VarmaFit {
 
 impl fmt::Display for VarmaFit {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Settings { terms, ar, ma, rank, long_lags, iterations } = &self.settings;
+        let Settings { terms, ar, ma, rank, long_lags, iterations, .. } = &self.settings;
         let rule = self.criterion.map(|by| format!("{by} over {} pairs", self.candidates.len()));
-        let mut summary = Summary::new(format!("VARMA({ar}, {ma}), Hannan-Rissanen"))
+        let method =
+            if *iterations == 1 { "Hannan-Rissanen" } else { "conditional maximum likelihood" };
+        let mut summary = Summary::new(format!("VARMA({ar}, {ma}), {method}"))
             .optional_field("Orders chosen by", rule)
             .optional_field("Cointegrating rank", *rank)
             .field("Deterministic terms", terms.trend)
             .optional_field("Seasons", terms.seasons)
             .optional_field("Order of the long VAR", *long_lags)
-            .optional_field("Gauss-Newton steps allowed", (*ma > 0).then_some(iterations))
+            .optional_field("Steps allowed", (*ma > 0).then_some(iterations))
             .criteria(self.criteria);
         if let Some(beta) = self.beta.as_ref().filter(|beta| !beta.is_empty()) {
             let relations: Vec<_> = (1..=beta.ncols()).map(|r| format!("ec{r}")).collect();
@@ -265,15 +372,14 @@ impl fmt::Display for VarmaFit {
         let regressors = self.settings.regressor_names(self.names());
         let equations = self.settings.equation_names(self.names());
         for (name, rows) in equations.iter().zip(self.estimates.chunks(regressors.len().max(1))) {
-            let entry =
-                |(a, row): (&String, &Estimate)| Estimate::new(a, row.value(), row.std_error());
+            let entry = |(a, row): (&String, &Estimate)| row.clone().renamed(a);
             let table = Estimates::from_entries(regressors.iter().zip(rows).map(entry).collect());
             summary = summary.heading(format!("Equation of {name}")).estimates(&table);
         }
         summary = summary.heading("Covariance of the innovations");
         summary = summary.matrix(self.names(), self.names(), self.process().covariance());
         if self.repaired {
-            summary = summary.line("The moving average was made invertible along the way.");
+            summary = summary.line("The regression's moving average was made invertible.");
         }
         summary.warnings(&self.warnings).fmt(f)
     }

@@ -8,6 +8,9 @@
 //! | fit given orders | [`Varma::new`] |
 //! | choose the orders | [`Varma::select`] |
 //! | fit an error-correction model with an MA part | [`Varma::rank`] |
+//! | hold coefficients at known values | [`Varma::fix`] |
+//! | check the residuals | [`Portmanteau::test_residuals`](crate::var::Portmanteau::test_residuals), and likewise normality |
+//! | keep a model in service | [`VarmaFit::append_row`], [`VarmaState`] |
 //! | simulate, or work out moments and spectra | [`VarmaProcess`] |
 //! | repair a moving average that is not invertible | [`VarmaProcess::invertible`] |
 //!
@@ -26,14 +29,19 @@
 //! # Ok::<(), lagwise::Error>(())
 //! ```
 
+mod estimation;
 mod filter;
 mod fit;
-mod gauss_newton;
+mod hannan_rissanen;
+mod likelihood;
 mod process;
+mod search;
+mod settings;
 mod specification;
-mod three_step;
+mod state;
 
 pub use filter::VarmaFilter;
 pub use fit::{VarmaCandidate, VarmaFit};
 pub use process::VarmaProcess;
 pub use specification::Varma;
+pub use state::VarmaState;

@@ -1,6 +1,5 @@
 use nalgebra::{Complex, DMatrix, DVector};
 
-use super::VarmaFilter;
 use crate::factorization::{Factorization, SpectralDensity};
 use crate::numeric::lag_polynomial::{self, MAX_STATES, ROOT_MARGIN, check_coefficients};
 use crate::numeric::{check, eigen, eigen::SymmetricEigen, random::Random};
@@ -236,17 +235,21 @@ impl VarmaProcess {
         self.run(&start, &errors, 0).and_then(|y| Variables::new(y.rows(p, n).into(), self.names()))
     }
 
-    /// Runs data through the process, for residuals, the likelihood and forecasts.
-    ///
-    /// # Errors
-    /// If the process is not invertible, or the data are not finite, have fewer than p rows, or
-    /// have other columns than the process.
-    pub fn filter(&self, y: impl Into<Variables>) -> Result<VarmaFilter> {
-        if !self.is_invertible() {
-            let expected = "invertible; its invertible() has the same distribution";
-            return Err(Error::invalid("the moving average", "not invertible", expected));
+    #[cfg(feature = "serde")]
+    pub(super) fn loaded(autoregression: VarProcess, ma: Vec<Rows>) -> Result<Self> {
+        let ma = ma.into_iter().map(|rows| rows.0).collect();
+        let checked =
+            Self::new(autoregression.ar().to_vec(), ma, autoregression.covariance().clone())?;
+        Ok(Self { autoregression, ..checked })
+    }
+
+    /// A filter needs this, or its residuals would explode.
+    pub(super) fn check_invertible(&self) -> Result<()> {
+        if self.is_invertible() {
+            return Ok(());
         }
-        VarmaFilter::new(self.clone(), &y.into())
+        let expected = "invertible; its invertible() has the same distribution";
+        Err(Error::invalid("the moving average", "not invertible", expected))
     }
 
     pub(crate) fn autoregression(&self) -> &VarProcess {
@@ -333,8 +336,4 @@ fn draw(covariance: &DMatrix<f64>, random: &mut Random) -> Result<DVector<f64>> 
 stored!(VarmaProcess, |process| {
     autoregression: VarProcess = process.autoregression.clone(),
     ma: Vec<Rows> = process.ma.iter().cloned().map(Rows).collect(),
-} => {
-    let ma = ma.into_iter().map(|rows| rows.0).collect();
-    let checked = VarmaProcess::new(autoregression.ar().to_vec(), ma, autoregression.covariance().clone())?;
-    Ok(VarmaProcess { autoregression, ..checked })
-});
+} => VarmaProcess::loaded(autoregression, ma));

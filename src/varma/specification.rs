@@ -1,27 +1,42 @@
-use super::three_step::{LongVar, Settings};
+use super::estimation::{Orders, Problem, Solution};
+use super::settings::Settings;
 use super::{VarmaCandidate, VarmaFit};
-use crate::inference::Progress;
+use crate::inference::{Controls, Progress, control_methods};
+use crate::model::implement;
 use crate::numeric::{check, vector};
 use crate::stored::Version;
 use crate::var::Terms;
-use crate::{Criterion, Error, Lags, Result, Trend, Variables};
+use crate::{Criterion, Error, Lags, Result, Trend, Variables, Warning};
 
 /// The most coefficients in all equations together.
 const MAX_COEFFICIENTS: usize = 2_000;
+/// The most steps of one search, unless the user sets them.
+const DEFAULT_STEPS: usize = 500;
+/// The lower VARMAs are fitted too if their number times the model's coefficients is at most this.
+const MAX_NESTED_WORK: usize = 4_000;
+/// The fit warns unless a test at this level rejects that the last lags are short of rank.
+const SHORT_RANK_LEVEL: f64 = 0.01;
 
-/// A [VARMA model](super::VarmaProcess), to be fitted by Hannan and Rissanen's (1982) three steps:
+/// A [VARMA model](super::VarmaProcess), to be fitted by conditional maximum likelihood.
 ///
-/// 1. The residuals of a long VAR estimate the innovations.
-/// 2. The series are regressed on their own lags and those of the residuals.
-/// 3. One Gauss-Newton step on the conditional likelihood makes the estimates efficient.
+/// One search starts from Hannan and Rissanen's (1982) regression of the series on their own lags
+/// and on those of the residuals of a long VAR, with its moving average made invertible. Two more
+/// start from the fits with one AR or one MA lag fewer, so the likelihood is never below that of
+/// lower orders on the same rows. If P(p + 1)(q + 1) exceeds 4,000 for P coefficients, only the VAR
+/// or VECM is among those, and the fit says so.
 ///
-/// A moving average that is not invertible after step 2 or 3 is replaced by the invertible one with
-/// the same spectrum, and step 3 is shortened if it would lower the likelihood.
+/// With more lags than the data need, the likelihood often has no maximum, but rises toward a unit
+/// root of the moving average, where the start-up never fades. Such a search is given up, and only
+/// its first Gauss-Newton step is kept: that is Hannan and Rissanen's third step, which is
+/// efficient in large samples. The fit warns if it is such a step, or if it passed over a higher
+/// likelihood at a unit root. To go all the way, set [`iterations`](Self::iterations).
 ///
 /// The covariance of the estimates is the inverse of the information, in which the regressors have
 /// passed through B(L)⁻¹. Hosoya's equation 9.4 leaves that filter out, which is right only where
 /// there is no moving average. Every coefficient is free, which identifies the model unless the
 /// orders are too high or \[Aₚ B_q\] is short of rank; forecasts and causal measures do not need that.
+/// The fit warns unless the smallest partial canonical correlation of the series with those last
+/// lags, in the regression, is significant at 1%.
 ///
 /// | option | default |
 /// | --- | --- |
@@ -29,9 +44,11 @@ const MAX_COEFFICIENTS: usize = 2_000;
 /// | [`seasons`](Self::seasons) | none |
 /// | [`rank`](Self::rank) | no cointegration is imposed |
 /// | [`long_lags`](Self::long_lags) | AIC, but at least p + q |
-/// | [`iterations`](Self::iterations) | 1 |
+/// | [`iterations`](Self::iterations) | up to 500, but not to a unit root of the moving average |
+/// | [`fix`](Self::fix), [`start_at`](Self::start_at) | none. They take any coefficient, but not β or Σ, and not with [`select`](Self::select) |
 ///
-/// With K variables and P ≤ 2,000 coefficients, a step takes O(nKP²) time and O(nP/K + P²) memory.
+/// With K variables and P ≤ 2,000 coefficients, a search takes O(nKP²) time to begin, O(nP + P³) a
+/// step, and O(nP/K + P²) memory. There are about 3pq searches.
 ///
 /// ```
 /// use lagwise::nalgebra::{self, DMatrix, dmatrix};
@@ -62,7 +79,12 @@ pub struct Varma {
     seasons: Option<usize>,
     rank: Option<usize>,
     long_lags: Lags,
+    /// 1 stands for the default, unless `one_step` is set.
     iterations: usize,
+    #[cfg_attr(feature = "serde", serde(default))]
+    one_step: bool,
+    #[cfg_attr(feature = "serde", serde(default))]
+    controls: Controls,
     #[cfg_attr(feature = "serde", serde(skip))]
     progress: Progress,
 }
@@ -80,14 +102,16 @@ impl Varma {
             rank: None,
             long_lags: Lags::aic(),
             iterations: 1,
+            one_step: false,
+            controls: Controls::default(),
             progress: Progress::default(),
         }
     }
 
     /// The model that is best by `criterion` among all orders up to these, in at most 1,000 pairs.
     ///
-    /// Each pair goes through all three steps on the same rows, because a criterion taken after
-    /// the second tends to choose too many lags (Hannan and Kavalieris 1984). The best is then
+    /// Each pair is fitted in full on the same rows, because a criterion taken from the
+    /// regression tends to choose too many lags (Hannan and Kavalieris 1984). The best is then
     /// fitted to all the rows that it can use. BIC and HQ find the true orders in large samples.
     pub fn select(criterion: Criterion, max_ar: usize, max_ma: usize) -> Self {
         Self { criterion: Some(criterion), ..Self::new(max_ar, max_ma) }
@@ -109,8 +133,8 @@ impl Varma {
     ///
     /// Δyₜ = αβ′yₜ₋₁ + Γ₁Δyₜ₋₁ + … + Γₚ₋₁Δyₜ₋ₚ₊₁ + deterministic terms + εₜ + Σ Bⱼεₜ₋ⱼ.
     ///
-    /// The AR order p, which is at least 1, still counts lags of the levels. Step 2 becomes a
-    /// reduced-rank regression, and step 3 also moves β. Since β converges at the rate n, the
+    /// The AR order p, which is at least 1, still counts lags of the levels. The start is a
+    /// reduced-rank regression, and the search also moves β. Since β converges at the rate n, the
     /// standard errors of everything else hold it fixed.
     pub fn rank(mut self, rank: usize) -> Self {
         self.rank = Some(rank);
@@ -123,14 +147,17 @@ impl Varma {
         self
     }
 
-    /// Allows from 1 to 10,000 Gauss-Newton steps. With enough of them the estimates maximise the
-    /// conditional likelihood. If more than 1 are allowed and do not suffice, the fit warns.
+    /// Allows each search from 1 to 10,000 steps, and lets it run up to a unit root of the moving
+    /// average. One step gives Hannan and Rissanen's estimator, or a step from a nested fit if that
+    /// is better, and is several times quicker. If more are allowed and do not suffice, the fit warns.
     pub fn iterations(mut self, iterations: usize) -> Self {
-        self.iterations = iterations;
+        (self.iterations, self.one_step) = (iterations, iterations == 1);
         self
     }
 
-    /// Calls `report(done, total)` as orders are tried, possibly from several threads.
+    control_methods!();
+
+    /// Calls `report(done, total)` as [`select`](Self::select) tries the orders.
     pub fn progress(mut self, report: impl Fn(usize, usize) + Send + Sync + 'static) -> Self {
         self.progress = Progress::new(report);
         self
@@ -141,7 +168,8 @@ impl Varma {
     /// # Errors
     /// If an option is outside its range, a value is not finite, the sample is too short for the
     /// long VAR or the orders, a series is constant or fitted exactly, or columns are linearly
-    /// dependent.
+    /// dependent; if a fixed or starting value has an unknown name, or leaves the moving average not
+    /// invertible.
     pub fn fit(&self, y: impl Into<Variables>) -> Result<VarmaFit> {
         self.fit_to(y.into())
     }
@@ -149,31 +177,56 @@ impl Varma {
     fn fit_to(&self, data: Variables) -> Result<VarmaFit> {
         let terms = Terms { trend: self.trend, seasons: self.seasons, regressors: None };
         self.check(&terms, &data)?;
-        let long = LongVar::new(&data, &terms, self.long_lags, self.ar, self.ma)?;
-        let (ar, ma, rank, iterations) = (self.ar, self.ma, self.rank, self.iterations);
-        let mut settings = Settings { terms, ar, ma, rank, long_lags: long.lags(), iterations };
+        let avoids_boundary = self.iterations == 1 && !self.one_step;
+        let iterations = if avoids_boundary { DEFAULT_STEPS } else { self.iterations };
+        let (ar, ma, rank) = (self.ar, self.ma, self.rank);
+        let mut settings =
+            Settings { terms, ar, ma, rank, long_lags: None, iterations, avoids_boundary };
+        let given = self.controls.resolve(&settings.names(data.names()))?;
+        let problem = Problem::new(&data, self.trend, self.long_lags, &self.controls);
+        // The largest model must suit the sample, also where a smaller one would be chosen.
+        let mut long = problem.long_var(&settings, ar)?;
+        let tried = long.lags();
         let mut candidates = Vec::new();
         if let Some(criterion) = self.criterion {
-            let lowest = usize::from(rank.is_some());
-            let orders: Vec<_> =
-                (lowest..=ar).flat_map(|p| (0..=ma).map(move |q| (p, q))).collect();
-            check::at_most("the number of pairs of orders", orders.len(), 1_000)?;
-            let mut scores = self.progress.map(orders.len(), |index| {
-                let (p, q) = orders[index];
-                let candidate = Settings { ar: p, ma: q, ..settings.clone() };
-                let (sample, estimate) = candidate.estimate(&data, &long, ar)?;
-                Ok(sample.criteria(&estimate).get(criterion))
-            });
-            let values =
-                scores.iter().map(|score: &Result<f64>| *score.as_ref().unwrap_or(&f64::NAN));
-            let Some(best) = vector::argmin(values).filter(|&best| scores[best].is_ok()) else {
-                let failure = || Error::numerical("no pair of orders has a finite criterion");
-                return Err(scores.swap_remove(0).err().unwrap_or_else(failure));
-            };
-            (settings.ar, settings.ma) = orders[best];
-            candidates = orders.into_iter().zip(scores).map(VarmaCandidate::new).collect();
+            ((settings.ar, settings.ma), candidates) =
+                self.choose(criterion, &problem, &settings)?;
+            long = problem.long_var(&settings, settings.ar)?;
         }
-        VarmaFit::new(data, settings, &long, self.criterion, candidates)
+        let mut warnings = Vec::new();
+        let solution = if given.has_start() {
+            problem.solve(&settings, settings.ar, Vec::new())?
+        } else {
+            solve_with_nested(&problem, &settings, &mut warnings)?
+        };
+        // Fixing coefficients is the usual way to identify a model that is short of rank.
+        if settings.ar > 0 && settings.ma > 0 && given.fixed_count() == 0 {
+            let p_value = settings.short_rank_p_value(&problem.data, &long);
+            warnings.extend(p_value.ok().filter(|&p| p > SHORT_RANK_LEVEL).map(short_rank));
+        }
+        settings.long_lags = long.lags().or(tried);
+        let fit = VarmaFit::new(data, problem, settings, &given, solution, warnings)?;
+        Ok(fit.chosen_by(self.criterion, candidates))
+    }
+
+    /// The best orders up to those of `settings`, and all that were tried.
+    fn choose(
+        &self,
+        criterion: Criterion,
+        problem: &Problem,
+        settings: &Settings,
+    ) -> Result<(Orders, Vec<VarmaCandidate>)> {
+        let orders = orders_up_to(settings);
+        check::at_most("the number of pairs of orders", orders.len(), 1_000)?;
+        let solved = problem.solve_all(settings, &orders, settings.ar, &self.progress);
+        let score = |solution: Result<Solution>| Ok(solution?.criteria.get(criterion));
+        let mut scores: Vec<Result<f64>> = solved.into_values().map(score).collect();
+        let values = scores.iter().map(|score| *score.as_ref().unwrap_or(&f64::NAN));
+        let Some(best) = vector::argmin(values).filter(|&best| scores[best].is_ok()) else {
+            let failure = || Error::numerical("no pair of orders has a finite criterion");
+            return Err(scores.swap_remove(0).err().unwrap_or_else(failure));
+        };
+        Ok((orders[best], orders.into_iter().zip(scores).map(VarmaCandidate::new).collect()))
     }
 
     fn check(&self, terms: &Terms, data: &Variables) -> Result<()> {
@@ -186,6 +239,10 @@ impl Varma {
                 "set",
                 "left out where there is no MA part",
             ));
+        }
+        if self.criterion.is_some() && !self.controls.is_empty() {
+            let expected = "left out where the orders are to be chosen";
+            return Err(Error::invalid("a fixed or starting value", "set", expected));
         }
         terms.check(data)?;
         let k = data.width();
@@ -200,4 +257,43 @@ impl Varma {
         check::at_most("the number of coefficients", k * regressors, MAX_COEFFICIENTS)?;
         check::elements("the size of the regressors", &[data.nobs(), regressors])
     }
+}
+
+implement!(Varma: Specification<Variables> => VarmaFit);
+
+/// In rising order of p, and then of q.
+fn orders_up_to(settings: &Settings) -> Vec<Orders> {
+    let lowest = usize::from(settings.rank.is_some());
+    (lowest..=settings.ar).flat_map(|p| (0..=settings.ma).map(move |q| (p, q))).collect()
+}
+
+/// Fits the model after those that it nests.
+fn solve_with_nested(
+    problem: &Problem,
+    settings: &Settings,
+    warnings: &mut Vec<Warning>,
+) -> Result<Solution> {
+    let Settings { ar, ma, .. } = *settings;
+    if ma == 0 {
+        return problem.solve(settings, ar, Vec::new());
+    }
+    let k = problem.data.width();
+    let coefficients = k * (settings.terms.len() + k * (ar + ma));
+    let mut orders = vec![(ar, 0), (ar, ma)];
+    if coefficients * (ar + 1) * (ma + 1) <= MAX_NESTED_WORK {
+        orders = orders_up_to(settings);
+    } else {
+        let detail = "the model is too large to start also from the VARMAs of lower orders".into();
+        warnings.push(Warning::Skipped { detail });
+    }
+    let mut solved = problem.solve_all(settings, &orders, ar, &Progress::default());
+    solved.remove(&(ar, ma)).unwrap_or_else(|| Err(Error::numerical("no orders were fitted")))
+}
+
+fn short_rank(p_value: f64) -> Warning {
+    let detail = format!(
+        "a combination of the series may need neither the last AR nor the last MA lag (p-value \
+         {p_value:.2}), so roots may cancel and the likelihood have other maxima; try lower orders"
+    );
+    Warning::NotIdentified { detail }
 }

@@ -60,3 +60,20 @@ fn a_fit_serializes_with_its_estimates_and_a_process_that_loads() {
         fit.process()
     );
 }
+
+#[test]
+fn state() {
+    let process = VarProcess::new(vec![dmatrix![0.5]], dmatrix![2.0]).unwrap();
+    let sample = r#"{"version":1,"process":{"version":1,"names":["y1"],"ar":[[[0.5]]],
+        "covariance":[[2.0]],"intercept":[0.0],"trend":[0.0],"seasonal":null},"regressors":[],
+        "coefficients":[[]],"recent":[[3.0]],"periods":2,"warnings":[]}"#;
+    loads(&process.filter(dmatrix![1.0; 3.0]).unwrap().state(), sample);
+    for (good, bad, reason) in [
+        ("[[3.0]]", "[]", "the recent rows"),
+        ("[[3.0]]", "[[3.0,1.0]]", "the recent rows"),
+        ("[[]]", "[[1.0]]", "the coefficients"),
+        (r#""periods":2"#, r#""periods":18446744073709551615"#, "the number of periods"),
+    ] {
+        refuses::<lagwise::var::VarState>(&sample.replace(good, bad), reason);
+    }
+}
