@@ -78,6 +78,11 @@ fn several_series() -> Result<()> {
         &["shock to m1", "cpi"],
     );
     shows(
+        "variance_decomposition",
+        plot::variance_decomposition(&fit.variance_decomposition(12)?),
+        &["shock to m1", "cpi", "periods ahead", "100"],
+    );
+    shows(
         "causality",
         plot::causality(&Hosoya::new().cause("m1").effect("cpi").measure(&fit)?),
         &["from m1 to cpi", "from cpi to m1"],

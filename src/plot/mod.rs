@@ -25,6 +25,8 @@ mod system;
 
 pub use figure::Figure;
 pub use scales::{multiresolution, rolling_memory, wavelet_variance};
-pub use series::{correlogram, cross_correlation, forecast, series, spectrum, variables};
+pub use series::{
+    correlogram, cross_correlation, forecast, series, spectrum, transformed_forecast, variables,
+};
 pub use states::{components, regimes, volatility};
-pub use system::{causality, responses};
+pub use system::{causality, responses, variance_decomposition};

@@ -5,6 +5,7 @@ use std::f64::consts::TAU;
 use super::Figure;
 use super::panel::{Horizontal, Ink, Mark, Panel, band, from, points};
 use crate::describe::{Correlogram, CrossCorrelation};
+use crate::numeric::check;
 use crate::spectrum::Spectrum;
 use crate::{Forecast, Interval, Variables};
 
@@ -72,6 +73,30 @@ pub fn spectrum(spectrum: &Spectrum) -> Figure {
 /// A forecast with its 50%, 80% and 95% intervals, after the observations `y` that it continues.
 /// Pass only the last of them for a closer view.
 pub fn forecast(y: &[f64], forecast: &Forecast) -> Figure {
+    transformed_forecast(y, forecast, |value| value)
+}
+
+/// As [`forecast`], from a model of a transformed series. `y` is in the original units, and the
+/// monotonic function `inverse` takes the forecast and the ends of its intervals back to them. The
+/// line is then the median, if the model's errors are symmetric.
+///
+/// ```
+/// use lagwise::{arima::Arima, plot};
+///
+/// let logs: Vec<f64> = (0..80).map(|t| 0.03 * t as f64 + 0.1 * ((t * t) as f64).sin()).collect();
+/// let sales: Vec<f64> = logs.iter().map(|log| log.exp()).collect();
+/// let forecast = Arima::new(0, 1, 1).constant(true).fit(&logs)?.forecast(12)?;
+/// let svg = plot::transformed_forecast(&sales, &forecast, f64::exp).to_svg()?;
+/// assert!(svg.contains("observed"));
+/// # Ok::<(), lagwise::Error>(())
+/// ```
+pub fn transformed_forecast(
+    y: &[f64],
+    forecast: &Forecast,
+    inverse: impl Fn(f64) -> f64,
+) -> Figure {
+    let restore =
+        |Interval { lower, upper }| Interval { lower: inverse(lower), upper: inverse(upper) };
     Figure::new("Forecast", || {
         let mut panel = Panel::over(y, "value")?;
         // The fan opens from the last observation, unless that is missing.
@@ -79,11 +104,16 @@ pub fn forecast(y: &[f64], forecast: &Forecast) -> Figure {
         let steps = from(y.len() - usize::from(last.is_some()));
         for (level, name) in [(0.95, "50%, 80% and 95% intervals"), (0.8, ""), (0.5, "")] {
             let start = last.map(|last| Interval::around(last, 0.0));
-            let intervals: Vec<Interval> =
-                start.into_iter().chain(forecast.interval(level)?).collect();
+            let intervals: Vec<Interval> = start
+                .into_iter()
+                .chain(forecast.interval(level)?.into_iter().map(restore))
+                .collect();
+            let ends: Vec<f64> = intervals.iter().flat_map(|it| [it.lower, it.upper]).collect();
+            check::finite("an end of an interval", &ends)?;
             panel = panel.with(band(steps.clone(), &intervals), Ink::Contrast, name);
         }
-        let path: Vec<f64> = last.iter().chain(forecast.mean()).copied().collect();
+        let path: Vec<f64> =
+            last.into_iter().chain(forecast.mean().iter().map(|&mean| inverse(mean))).collect();
         let panel = panel.with(Mark::Line(points(steps, &path)), Ink::Contrast, "forecast");
         Ok(vec![panel.with(Mark::Line(points(from(0), y)), Ink::Main, "observed")])
     })

@@ -8,7 +8,8 @@ use super::panel::{Horizontal, Ink, Mark, Panel, band, from, points};
 use super::series::CYCLES;
 use crate::causality::{HosoyaMeasures, Measure};
 use crate::numeric::check;
-use crate::var::{Bands, Responses};
+use crate::var::{Bands, Responses, VarianceDecomposition};
+use crate::{Interval, Result};
 
 /// Impulse responses in a grid, one row a response and one column a shock, with their 95% bands if
 /// they have any. It takes up to 20 variables.
@@ -28,12 +29,50 @@ pub fn responses(responses: &Responses) -> Figure {
     };
     let kind = if responses.is_cumulative() { "Cumulative responses" } else { "Impulse responses" };
     let bands = if matches!(responses.bands(), Bands::None) { "" } else { ", with 95% bands" };
-    let mut figure = Figure::new(format!("{kind}{bands}"), || {
-        let k = names.len();
-        check::at_most("the number of panels", k * k, MAX_PANELS)?;
-        (0..k * k).map(|i| panel(i / k, i % k)).collect()
+    grid(format!("{kind}{bands}"), names.len(), panel)
+}
+
+/// The share of each shock in the variance of each variable's forecast error, against the horizon.
+/// The grid is that of [`responses`], and the shares in a row add up to 100%. It takes up to 20
+/// variables.
+///
+/// ```
+/// use lagwise::nalgebra::{self, DMatrix, dmatrix};
+/// use lagwise::{plot, var::VarProcess};
+///
+/// let process = VarProcess::new(vec![dmatrix![0.5, 0.3; 0.0, 0.4]], DMatrix::identity(2, 2))?
+///     .with_names(["sales", "orders"])?;
+/// let svg = plot::variance_decomposition(&process.variance_decomposition(12)?).to_svg()?;
+/// assert!(svg.contains("shock to orders"));
+/// # Ok::<(), lagwise::Error>(())
+/// ```
+pub fn variance_decomposition(decomposition: &VarianceDecomposition) -> Figure {
+    let names = decomposition.names();
+    let panel = |variable: usize, shock: usize| {
+        let percent: Vec<f64> =
+            decomposition.shares().iter().map(|step| 100.0 * step[(variable, shock)]).collect();
+        let area: Vec<Interval> =
+            percent.iter().map(|&upper| Interval { lower: 0.0, upper }).collect();
+        Ok(Panel::new(Horizontal::Count("periods ahead"), &names[variable])
+            .with(band(from(1), &area), Ink::Main, "")
+            .with_rule(100.0)
+            .with(Mark::Line(points(from(1), &percent)), Ink::Main, "")
+            .titled(format!("shock to {}", names[shock])))
+    };
+    grid("Shares of the forecast error variance, in percent", names.len(), panel)
+}
+
+/// A square of panels, each made from its row and its column.
+fn grid(
+    title: impl Into<String>,
+    side: usize,
+    panel: impl Fn(usize, usize) -> Result<Panel>,
+) -> Figure {
+    let mut figure = Figure::new(title, || {
+        check::at_most("the number of panels", side * side, MAX_PANELS)?;
+        (0..side * side).map(|i| panel(i / side, i % side)).collect()
     });
-    figure.columns = names.len();
+    figure.columns = side;
     figure
 }
 
