@@ -1,81 +1,42 @@
-//! The series to analyse, and what was done to get them from the file.
+//! The series of a file, and what was done to get them.
 
-use std::ops::Range;
+use lagwise::csv::{Note, Table};
+use lagwise::{Spacing, Timeline};
 
-use lagwise::csv::Table;
-use lagwise::plot::Figure;
-use lagwise::{Spacing, Timeline, describe};
-
+use crate::Result;
 use crate::options::Options;
+use crate::report::some_of;
+use crate::series::Series;
 
-#[derive(Clone)]
-pub struct Series {
-    pub name: String,
-    pub values: Vec<f64>,
-    pub timeline: Option<Timeline>,
-}
+const MIN_VALUES: usize = 4;
+/// The most notes of one kind, such as skipped rows, that the report lists.
+const MAX_NOTES: usize = 3;
+const MAX_NAMES: usize = 12;
+const BUNDLED: &str = "These are US series from FRED and the Bureau of Labor Statistics, in the \
+    public domain. A name that starts with log_ is 100 times the logarithm of a real quantity.";
 
-impl Series {
-    pub fn slice(&self, range: Range<usize>) -> lagwise::Result<Self> {
-        let timeline =
-            self.timeline.as_ref().map(|timeline| timeline.slice(range.clone())).transpose()?;
-        Ok(Self { name: self.name.clone(), values: self.values[range].to_vec(), timeline })
-    }
-
-    pub fn changes(&self) -> lagwise::Result<Self> {
-        let values = describe::difference(&self.values, 1)?;
-        Ok(Self {
-            name: format!("change in {}", self.name),
-            values,
-            ..self.slice(1..self.values.len())?
-        })
-    }
-
-    /// The date of an observation or a forecast, or else its number from 1.
-    pub fn label(&self, index: usize) -> String {
-        self.timeline
-            .as_ref()
-            .map_or_else(|| (index + 1).to_string(), |timeline| timeline.label(index))
-    }
-
-    pub fn span(&self) -> String {
-        let unit = if self.timeline.is_some() { "" } else { "observations " };
-        format!("{unit}{} to {}", self.label(0), self.label(self.values.len() - 1))
-    }
-
-    /// Puts the series' dates on a figure.
-    pub fn date(&self, figure: Figure) -> Figure {
-        match &self.timeline {
-            Some(timeline) => figure.timeline(timeline),
-            None => figure,
-        }
-    }
-}
-
-pub struct Input {
-    /// The chosen columns, over the span in which the first has values.
-    pub series: Vec<Series>,
-    /// The seasonal period, or 1.
-    pub period: usize,
-    /// What a reader of the report should know about the data.
+/// A file that has been read.
+pub struct Source {
+    table: Table,
+    timeline: Option<Timeline>,
+    /// What a reader of the report should know about the file.
     pub remarks: Vec<String>,
 }
 
-impl Input {
-    pub fn load(options: &Options) -> Result<Self, Box<dyn std::error::Error>> {
-        let mut remarks = Vec::new();
+/// The series asked for, over the periods of the first.
+pub struct Selection {
+    pub first: Series,
+    pub others: Vec<Series>,
+    pub remarks: Vec<String>,
+}
+
+impl Source {
+    pub fn open(options: &Options) -> Result<Self> {
+        let reader = options.reading.reader();
         let table = match &options.file {
-            Some(file) => options.reader.read(file)?,
-            None => {
-                remarks.push(
-                    "These are US series from FRED and the Bureau of Labor Statistics, in the public domain. \
-                     A name that starts with log_ is 100 times the logarithm of a real quantity."
-                        .into(),
-                );
-                options.reader.parse(include_bytes!("us_macro.csv"))?
-            }
-        };
-        remarks.extend(table.notes().iter().map(|note| format!("In the file: {note}.")));
+            Some(file) => reader.read(file),
+            None => reader.parse(include_bytes!("us_macro.csv")),
+        }?;
         let timeline = match (table.timeline(), options.start) {
             (Some(_), Some(_)) => {
                 return Err("--start is for files without dates, and this one has them".into());
@@ -83,154 +44,113 @@ impl Input {
             (None, Some(start)) => Some(Timeline::starting(start, table.nobs())?),
             (own, None) => own.cloned(),
         };
-        let mut series = Vec::new();
-        for name in choose(&table, &options.columns, &mut remarks)? {
-            let mut one =
-                Series { values: table.column(&name)?.to_vec(), name, timeline: timeline.clone() };
-            if options.log {
-                take_logarithm(&mut one)?;
-            }
-            series.push(one);
+        let mut remarks = Vec::from_iter(options.file.is_none().then(|| BUNDLED.to_owned()));
+        remarks.extend(describe(table.notes()));
+        if timeline.as_ref().is_some_and(|timeline| timeline.spacing() == Spacing::Irregular) {
+            remarks
+                .push("The dates are not evenly spaced, but every method takes them to be.".into());
         }
-        drop_empty_periods(&mut series, &mut remarks)?;
-        let period = options.period.unwrap_or_else(|| seasonal_period(&series[0], &mut remarks));
-        Ok(Self { series, period, remarks })
+        Ok(Self { table, timeline, remarks })
     }
-}
 
-/// The table's names for the columns asked for, which may differ in case.
-fn choose(
-    table: &Table,
-    asked: &[String],
-    remarks: &mut Vec<String>,
-) -> Result<Vec<String>, String> {
-    let names = table.names();
-    if asked.is_empty() {
-        let counts = |name: &String| {
-            table.column(name).is_ok_and(|y| y.windows(2).all(|pair| pair[1] - pair[0] == 1.0))
-        };
-        let first = names.iter().find(|name| !counts(name)).unwrap_or(&names[0]);
-        if names.len() > 1 {
-            remarks.push(format!(
-                "The columns are {}; choose another with --column.",
-                names.join(", ")
+    /// The columns that are series, and not dates, row numbers or codes.
+    pub fn columns(&self) -> Vec<usize> {
+        (0..self.table.names().len()).collect()
+    }
+
+    pub fn name(&self, column: usize) -> &str {
+        &self.table.names()[column]
+    }
+
+    /// The series of these names, or else the file's first.
+    pub fn select(&self, names: &[String]) -> Result<Selection> {
+        let mut columns = Vec::new();
+        for name in names {
+            let column = self
+                .table
+                .names()
+                .iter()
+                .position(|n| n.eq_ignore_ascii_case(name))
+                .ok_or_else(|| {
+                    format!("there is no series called {name:?}; the file has {}", self.listing())
+                })?;
+            if columns.contains(&column) {
+                return Err(format!("--column {name:?} is given twice").into());
+            }
+            columns.push(column);
+        }
+        if let [first, others @ ..] = &columns[..] {
+            return self.gather(*first, others);
+        }
+        let mut selection = self.gather(0, &[])?;
+        if self.columns().len() > 1 {
+            selection.remarks.push(format!(
+                "The series are {}. Choose another with --column, or forecast them all with --all.",
+                self.listing()
             ));
         }
-        return Ok(vec![first.clone()]);
+        Ok(selection)
     }
-    let mut chosen = Vec::new();
-    for name in asked {
-        let similar =
-            || names.iter().find(|known| known.to_lowercase() == name.trim().to_lowercase());
-        let found = names.iter().find(|&known| known == name).or_else(similar);
-        let found = found.ok_or(format!(
-            "there is no column of numbers called {name:?}; the file has {names:?}"
-        ))?;
-        if chosen.contains(found) {
-            return Err(format!("--column {name:?} is given twice"));
+
+    /// Leaves out the periods before the first series starts and after it ends, and its holidays.
+    pub fn gather(&self, first: usize, others: &[usize]) -> Result<Selection> {
+        let values = self.table.column(first)?;
+        let present: Vec<usize> = (0..values.len()).filter(|&t| !values[t].is_nan()).collect();
+        if present.len() < MIN_VALUES {
+            let (name, count) = (self.name(first), present.len());
+            return Err(format!("{name:?} has {count} of the {MIN_VALUES} values needed").into());
         }
-        chosen.push(found.clone());
-    }
-    Ok(chosen)
-}
-
-fn take_logarithm(series: &mut Series) -> Result<(), String> {
-    if let Some(t) = series.values.iter().position(|&value| value <= 0.0) {
-        return Err(format!(
-            "--log needs positive values, but {:?} is {} at {}",
-            series.name,
-            series.values[t],
-            series.label(t)
-        ));
-    }
-    series.values.iter_mut().for_each(|value| *value = 100.0 * value.ln());
-    series.name = format!("100 ln {}", series.name);
-    Ok(())
-}
-
-/// Drops the periods before the first series starts and after it ends, and its market holidays.
-fn drop_empty_periods(
-    series: &mut [Series],
-    remarks: &mut Vec<String>,
-) -> Result<(), Box<dyn std::error::Error>> {
-    let first = series[0].clone();
-    let present: Vec<usize> =
-        (0..first.values.len()).filter(|&t| !first.values[t].is_nan()).collect();
-    if present.len() < 4 {
-        return Err(format!(
-            "{:?} has {} values, but at least 4 are needed",
-            first.name,
-            present.len()
-        )
-        .into());
-    }
-    let span = present[0]..present[present.len() - 1] + 1;
-    if span.len() < first.values.len() {
-        remarks.push(format!(
-            "Left out {} missing values at the ends of the series.",
-            first.values.len() - span.len()
-        ));
-    }
-    let market = first.timeline.as_ref().filter(|timeline| {
-        timeline.spacing() == Spacing::TradingDays && present.len() < span.len()
-    });
-    if market.is_some() {
-        remarks.push(format!(
-            "Left out {} days without a value, as holidays.",
-            span.len() - present.len()
-        ));
-    }
-    for one in series {
-        *one = match market {
-            None => one.slice(span.clone())?,
-            Some(timeline) => Series {
-                name: one.name.clone(),
-                values: present.iter().map(|&t| one.values[t]).collect(),
-                timeline: Some(Timeline::new(
-                    present.iter().map(|&t| timeline.dates()[t]).collect::<Vec<_>>(),
-                )?),
-            },
+        let span = present[0]..present[present.len() - 1] + 1;
+        let mut remarks = self.remarks.clone();
+        if span.len() < values.len() {
+            let count = values.len() - span.len();
+            remarks.push(format!("Empty periods at the ends of the series are left out: {count}."));
+        }
+        let (rows, timeline) = match &self.timeline {
+            Some(all) if all.spacing() == Spacing::TradingDays && present.len() < span.len() => {
+                let count = span.len() - present.len();
+                remarks.push(format!("Days without a value are left out as holidays: {count}."));
+                let dates: Vec<_> = present.iter().map(|&t| all.dates()[t]).collect();
+                (present, Some(Timeline::new(dates)?))
+            }
+            all => (
+                span.clone().collect(),
+                all.as_ref().map(|all| all.slice(span.clone())).transpose()?,
+            ),
         };
+        let series = |&column: &usize| {
+            let values = self.table.column(column)?;
+            Ok(Series {
+                name: self.name(column).into(),
+                values: rows.iter().map(|&t| values[t]).collect(),
+                timeline: timeline.clone(),
+                offset: span.start,
+            })
+        };
+        let others = others.iter().map(series).collect::<Result<_>>()?;
+        Ok(Selection { first: series(&first)?, others, remarks })
     }
-    Ok(())
+
+    fn listing(&self) -> String {
+        let quoted = |column: usize| format!("{:?}", self.name(column));
+        some_of(self.columns().into_iter().map(quoted), MAX_NAMES)
+    }
 }
 
-/// From the dates, or else the lag at which the changes plainly repeat.
-fn seasonal_period(series: &Series, remarks: &mut Vec<String>) -> usize {
-    if let Some(timeline) = &series.timeline {
-        if timeline.spacing() == Spacing::Irregular {
-            remarks.push(
-                "The dates are not evenly spaced, but every method takes the observations to be."
-                    .into(),
-            );
-        }
-        return timeline.spacing().seasonal_period().unwrap_or(1);
-    }
-    let strength = |period: usize| {
-        let correlogram =
-            describe::acf(&describe::difference(&series.values, 1).ok()?, 3 * period).ok()?;
-        let r = correlogram.values();
-        let peak = |lag: usize| r[lag] > 0.3_f64.max(r[lag - 1]).max(r[lag + 1]);
-        (peak(period) && peak(2 * period)).then_some((r[period], period))
+/// Every guess of the reader, and the first few of its other notes.
+fn describe(notes: &[Note]) -> Vec<String> {
+    let mut kinds = std::collections::HashMap::new();
+    let is_listed = |note: &&Note| {
+        let count = kinds.entry(std::mem::discriminant(*note)).or_insert(0);
+        *count += 1;
+        *count <= MAX_NOTES || matches!(note, Note::Assumed { .. })
     };
-    let Some((_, period)) =
-        [4, 7, 12].into_iter().filter_map(strength).max_by(|a, b| a.0.total_cmp(&b.0))
-    else {
-        return 1;
-    };
-    remarks.push(format!("The file has no dates, but the series repeats every {period} periods, which is taken as its season; --period overrides that."));
-    period
-}
-
-/// The longest run of periods in which none of the series is missing.
-pub fn longest_complete(series: &[Series]) -> Range<usize> {
-    let (mut best, mut start) = (0..0, 0);
-    for t in 0..series[0].values.len() {
-        if series.iter().any(|one| one.values[t].is_nan()) {
-            start = t + 1;
-        } else if t + 1 - start >= best.len() {
-            best = start..t + 1;
-        }
+    let sentence =
+        |note: &Note| format!("In the file: {}.", note.to_string().trim_end_matches('.'));
+    let mut listed: Vec<String> = notes.iter().filter(is_listed).map(sentence).collect();
+    if listed.len() < notes.len() {
+        let more = notes.len() - listed.len();
+        listed.push(format!("Further notes on skipped rows, skipped columns and gaps: {more}."));
     }
-    best
+    listed
 }

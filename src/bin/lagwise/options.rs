@@ -1,113 +1,112 @@
 //! The command line.
 
-use std::ffi::OsString;
 use std::path::PathBuf;
 
+use clap::builder::{PossibleValuesParser, RangedU64ValueParser, TypedValueParser};
+use clap::{Args, Parser};
 use lagwise::calendar::Period;
 use lagwise::csv::{DateOrder, DecimalMark, Encoding, Reader};
 
-pub const HELP: &str = "\
-Analyses a time series: description, unit roots, an ARIMA model, residual checks and forecasts,
-and where the data suit them long memory, volatility, calendar effects and a multivariate model.
+use crate::study::{Scale, Settings};
 
-Usage: analyze [FILE.csv] [OPTIONS]
-
-With no file it takes bundled US quarterly data, 1959-2009.
-
-Options:
-  --column NAME     The series; by default the first. Give it again for a multivariate section.
-  --out DIR         Also write DIR/report.html, with pictures, and DIR/forecasts.csv.
-  --horizon N       Periods to forecast; by default two seasonal cycles, or 10.
-  --period N        The seasonal period, 1 for none; by default from the dates or the data.
-  --start PERIOD    The first month or quarter of a file without dates, as 1949-01 or 1949Q1.
-  --log             Analyse 100 times the natural logarithm.
-  --decimal MARK    point or comma, where the file is ambiguous.
-  --dates ORDER     day-first or month-first, likewise.
-  --encoding NAME   utf-8, shift-jis or windows-1252, likewise.
-  -h, --help        Print this.";
-
-#[derive(Default)]
+/// Analyses a time series and forecasts it.
+///
+/// The report opens with its findings. It goes on to outliers, unit roots, an ARIMA model, residual
+/// checks and forecasts, and where the data suit them to long memory, volatility, calendar effects
+/// and a model of several series.
+#[derive(Parser)]
+#[command(version, args_override_self = true)]
 pub struct Options {
-    pub help: bool,
+    /// A table of series; by default bundled US quarterly data, 1959-2009
     pub file: Option<PathBuf>,
+    /// The series; by default the first. Give it again for a multivariate section
+    #[arg(long = "column", value_name = "NAME", allow_hyphen_values = true)]
     pub columns: Vec<String>,
+    /// Forecast every series of the file; the exit status is 1 if any fails
+    #[arg(long, conflicts_with = "columns")]
+    pub all: bool,
+    /// Also write report.html, with pictures, forecasts.csv and series.csv there
+    #[arg(long, value_name = "DIR")]
     pub out: Option<PathBuf>,
-    pub horizon: Option<usize>,
-    pub period: Option<usize>,
+    /// Print the report as JSON
+    #[arg(long)]
+    pub json: bool,
+    /// Periods to forecast; by default two seasonal cycles, or 10
+    #[arg(long, value_name = "N", value_parser = count_up_to(10_000))]
+    horizon: Option<usize>,
+    /// The seasonal period, 1 for none; by default from the dates or the data
+    #[arg(long, value_name = "N", value_parser = count_up_to(1000))]
+    period: Option<usize>,
+    /// The first month or quarter of a file without dates, as 1949-01 or 1949Q1
+    #[arg(long, value_name = "PERIOD")]
     pub start: Option<Period>,
-    pub log: bool,
-    pub reader: Reader,
+    /// Analyse and forecast 100 times the natural logarithm; added columns have the file's units
+    #[arg(long)]
+    log: bool,
+    /// Never take logarithms; by default the data decide
+    #[arg(long, conflicts_with = "log")]
+    levels: bool,
+    /// Name outliers, but fit the model to every value as it is
+    #[arg(long)]
+    keep_outliers: bool,
+    #[command(flatten)]
+    pub reading: Reading,
 }
 
 impl Options {
-    pub fn parse(mut args: impl Iterator<Item = OsString>) -> Result<Self, String> {
-        let mut options = Self::default();
-        while let Some(arg) = args.next() {
-            let text = arg.to_string_lossy();
-            let (flag, mut attached) =
-                text.split_once('=').map_or((&*text, None), |(flag, value)| (flag, Some(value)));
-            let mut raw = || {
-                attached
-                    .take()
-                    .map(OsString::from)
-                    .or_else(|| args.next())
-                    .ok_or(format!("{flag} needs a value"))
-            };
-            let mut value = || Ok::<_, String>(raw()?.to_string_lossy().into_owned());
-            match flag {
-                "-h" | "--help" => options.help = true,
-                "--log" if !text.contains('=') => options.log = true,
-                "--column" => options.columns.push(value()?),
-                "--out" => options.out = Some(raw()?.into()),
-                "--horizon" => options.horizon = Some(count(flag, &value()?, 10_000)?),
-                "--period" => options.period = Some(count(flag, &value()?, 1000)?),
-                "--start" => {
-                    options.start =
-                        Some(value()?.parse().map_err(|error| format!("--start: {error}"))?)
-                }
-                "--decimal" => {
-                    let marks = [("point", DecimalMark::Point), ("comma", DecimalMark::Comma)];
-                    options.reader = options.reader.decimal_mark(one_of(flag, &value()?, &marks)?);
-                }
-                "--dates" => {
-                    let orders = [
-                        ("day-first", DateOrder::DayFirst),
-                        ("month-first", DateOrder::MonthFirst),
-                    ];
-                    options.reader = options.reader.date_order(one_of(flag, &value()?, &orders)?);
-                }
-                "--encoding" => {
-                    let names = [
-                        ("utf-8", Encoding::Utf8),
-                        ("shift-jis", Encoding::ShiftJis),
-                        ("windows-1252", Encoding::Windows1252),
-                    ];
-                    options.reader = options.reader.encoding(one_of(flag, &value()?, &names)?);
-                }
-                _ if flag.starts_with('-') => {
-                    return Err(format!("{text:?} is not an option; try --help"));
-                }
-                _ if options.file.is_some() => {
-                    return Err(format!(
-                        "{text:?} is a second file, but one is analysed at a time"
-                    ));
-                }
-                _ => options.file = Some(arg.into()),
-            }
+    pub fn settings(&self) -> Settings {
+        Settings {
+            scale: self.log.then_some(Scale::Logarithms).or(self.levels.then_some(Scale::Levels)),
+            period: self.period,
+            horizon: self.horizon,
+            keep_outliers: self.keep_outliers,
         }
-        Ok(options)
     }
 }
 
-fn count(flag: &str, value: &str, limit: usize) -> Result<usize, String> {
-    let count = value.parse().ok().filter(|count| (1..=limit).contains(count));
-    count.ok_or(format!("{flag} is {value:?}, but must be a whole number from 1 to {limit}"))
+#[derive(Args)]
+#[command(next_help_heading = "Reading the file, where a guess is wrong or the file is ambiguous")]
+pub struct Reading {
+    /// The decimal mark
+    #[arg(long, value_name = "MARK", ignore_case = true, value_parser = one_of(DECIMAL_MARKS))]
+    decimal: Option<DecimalMark>,
+    /// The order of day and month
+    #[arg(long, value_name = "ORDER", ignore_case = true, value_parser = one_of(DATE_ORDERS))]
+    dates: Option<DateOrder>,
+    /// The character encoding
+    #[arg(long, value_name = "NAME", ignore_case = true, value_parser = one_of(ENCODINGS))]
+    encoding: Option<Encoding>,
 }
 
-fn one_of<T: Copy>(flag: &str, value: &str, choices: &[(&str, T)]) -> Result<T, String> {
-    let names: Vec<&str> = choices.iter().map(|(name, _)| *name).collect();
-    let found = choices.iter().find(|(name, _)| name.eq_ignore_ascii_case(value));
-    found
-        .map(|(_, choice)| *choice)
-        .ok_or(format!("{flag} is {value:?}, but must be {}", names.join(" or ")))
+impl Reading {
+    pub fn reader(&self) -> Reader {
+        let mut reader = Reader::new();
+        reader = self.decimal.into_iter().fold(reader, Reader::decimal_mark);
+        reader = self.dates.into_iter().fold(reader, Reader::date_order);
+        self.encoding.into_iter().fold(reader, Reader::encoding)
+    }
+}
+
+/// The values of an option, by their names on the command line.
+type Choices<T> = &'static [(&'static str, T)];
+
+const DECIMAL_MARKS: Choices<DecimalMark> =
+    &[("point", DecimalMark::Point), ("comma", DecimalMark::Comma)];
+const DATE_ORDERS: Choices<DateOrder> =
+    &[("day-first", DateOrder::DayFirst), ("month-first", DateOrder::MonthFirst)];
+const ENCODINGS: Choices<Encoding> = &[
+    ("utf-8", Encoding::Utf8),
+    ("shift-jis", Encoding::ShiftJis),
+    ("windows-1252", Encoding::Windows1252),
+];
+
+fn one_of<T: Copy + Send + Sync>(choices: Choices<T>) -> impl TypedValueParser<Value = T> {
+    PossibleValuesParser::new(choices.iter().map(|&(name, _)| name)).try_map(move |given| {
+        let found = choices.iter().find(|(name, _)| name.eq_ignore_ascii_case(&given));
+        found.map(|&(_, choice)| choice).ok_or("no such value")
+    })
+}
+
+fn count_up_to(limit: u64) -> RangedU64ValueParser<usize> {
+    RangedU64ValueParser::new().range(1..=limit)
 }

@@ -1,0 +1,124 @@
+//! The ARIMA model that the facts call for, and its forecasts.
+
+use std::ops::Range;
+
+use lagwise::arima::{ArimaFit, AutoArima};
+use lagwise::{Forecast, Interval, Result, Variables};
+
+use super::integration::Integration;
+use super::scale::Scale;
+use super::season::{Season, Strength};
+
+pub struct Model {
+    pub fit: ArimaFit,
+    /// How many models the search tried.
+    pub candidates: usize,
+    pub forecast: Forecast,
+    /// The forecast, period by period.
+    pub steps: Vec<Step>,
+}
+
+#[derive(Clone, Copy)]
+pub struct Step {
+    pub forecast: f64,
+    pub std_error: f64,
+    /// The 80% interval.
+    pub narrow: Interval,
+    /// The 95% interval.
+    pub wide: Interval,
+}
+
+impl Model {
+    /// Fits `y`, and forecasts from the end of `later`: the values after it that must not sway the fit.
+    /// Where the order of integration is not known, the search finds it.
+    pub fn new(
+        y: &[f64],
+        later: &[f64],
+        season: &Season,
+        integration: Option<&Integration>,
+        horizon: usize,
+    ) -> Result<Self> {
+        let seasonal_differences = usize::from(season.strength == Strength::Strong);
+        let seasonal_terms = max_seasonal_terms(season.period);
+        let mut search = AutoArima::new()
+            .period(season.period)
+            .seasonal_differences(seasonal_differences)
+            .max_seasonal_ar(seasonal_terms)
+            .max_seasonal_ma(seasonal_terms);
+        let mut has_line = false;
+        if let Some(&Integration { order, slope, .. }) = integration {
+            // A seasonal difference removes a unit root too.
+            let differences = order.min(2 - seasonal_differences);
+            let total = differences + seasonal_differences;
+            search = search
+                .differences(differences)
+                .constant(total == 0 || (total == 1 && slope.is_some()));
+            has_line = total == 0 && slope.is_some();
+        }
+        if has_line {
+            search = search.regressors(time(0..y.len())?);
+        }
+        let found = search.fit(y)?;
+        let (candidates, fit) = (found.candidates().len(), found.into_fit());
+
+        let (mut latest, end) = (fit.clone(), y.len() + later.len());
+        let forecast = if has_line {
+            if !later.is_empty() {
+                latest.append_with(later, time(y.len()..end)?)?;
+            }
+            latest.forecast_with(horizon, time(end..end + horizon)?)?
+        } else {
+            latest.append(later)?;
+            latest.forecast(horizon)?
+        };
+        let (narrow, wide) = (forecast.interval(0.8)?, forecast.interval(0.95)?);
+        let step = |h: usize| Step {
+            forecast: forecast.mean()[h],
+            std_error: forecast.std_errors()[h],
+            narrow: narrow[h],
+            wide: wide[h],
+        };
+        Ok(Self { fit, candidates, steps: (0..horizon).map(step).collect(), forecast })
+    }
+
+    pub fn name(&self) -> String {
+        let order = self.fit.order();
+        let terms = match order.differences() + order.seasonal_differences() {
+            _ if !self.fit.coefficients().is_empty() => " about a trend",
+            _ if !self.fit.has_constant() => "",
+            0 => " with mean",
+            _ => " with drift",
+        };
+        format!("{order}{terms}")
+    }
+}
+
+impl Step {
+    /// In the file's units. From logarithms, the forecast is the median of a lognormal distribution,
+    /// and the standard error is its standard deviation.
+    pub fn in_units(self, scale: Scale) -> Self {
+        let restore = |Interval { lower, upper }| Interval {
+            lower: scale.restore(lower),
+            upper: scale.restore(upper),
+        };
+        let (forecast, variance) = (scale.restore(self.forecast), (self.std_error / 100.0).powi(2));
+        let std_error = match scale {
+            Scale::Levels => self.std_error,
+            Scale::Logarithms => forecast * (variance.exp() * variance.exp_m1()).sqrt(),
+        };
+        Self { forecast, std_error, narrow: restore(self.narrow), wide: restore(self.wide) }
+    }
+}
+
+/// Each seasonal term costs time in proportion to the period, or to its square.
+fn max_seasonal_terms(period: usize) -> usize {
+    match period {
+        ..=12 => 2,
+        13..=60 => 1,
+        _ => 0,
+    }
+}
+
+fn time(periods: Range<usize>) -> Result<Variables> {
+    Variables::from_columns([("trend", periods.map(|t| t as f64).collect::<Vec<_>>())])
+}

@@ -1,0 +1,6 @@
+//! The command `lagwise`, run as its users run it. The files in `tests/inputs` are all made up.
+
+mod conclusions;
+mod options;
+mod output;
+mod run;
