@@ -10,11 +10,15 @@ fn forecast(report: &Value, step: usize, column: &str) -> f64 {
 
 #[test]
 fn a_gap_changes_little() {
-    let [whole, gapped] = ["c1_no_gap.csv", "c1_one_gap.csv"].map(|name| Run::input(name, &["--json"]));
+    let [whole, gapped] =
+        ["c1_no_gap.csv", "c1_one_gap.csv"].map(|name| Run::input(name, &["--json"]));
     for run in [&whole, &gapped] {
         let rows = run.rows("series.csv");
         assert_eq!(rows.len(), 601);
-        assert_eq!([&rows[0], &rows[1], &rows[600]], [&["period", "value"], &["1976-01", "100.34"], &["2025-12", "524.945"]]);
+        assert_eq!(
+            [&rows[0], &rows[1], &rows[600]],
+            [&["period", "value"], &["1976-01", "100.34"], &["2025-12", "524.945"]]
+        );
     }
     says(&gapped.file("series.csv"), "\n2025-03,\n");
     let (whole, gapped) = (whole.json(), gapped.json());
@@ -101,7 +105,8 @@ fn a_dropped_digit_is_named_and_kept_from_the_model() {
 #[test]
 fn each_shape_of_outlier_is_told_from_the_others() {
     let season = [-12.0, 3.0, -6.0, 15.0];
-    let base: Vec<f64> = walk(80, 1).iter().zip(season.iter().cycle()).map(|(y, s)| y + s).collect();
+    let base: Vec<f64> =
+        walk(80, 1).iter().zip(season.iter().cycle()).map(|(y, s)| y + s).collect();
     let cases = [
         (1..2, ["2000Q2", "2000Q2", "stray value"]),
         (40..41, ["2010Q1", "2010Q1", "stray value"]),
@@ -128,7 +133,11 @@ fn plain_series_get_plain_verdicts() {
         for (y, order) in [(noise(120, seed), 0), (walk(120, seed), 1)] {
             let report = Run::on(quarterly(&y), &["--json"]).json();
             let facts = &report["facts"];
-            assert!(facts["has_season"] == false && facts["cycle"].is_null() && report["tables"]["outliers"].is_null());
+            assert!(
+                facts["has_season"] == false
+                    && facts["cycle"].is_null()
+                    && report["tables"]["outliers"].is_null()
+            );
             right += u64::from(facts["order_of_integration"] == order);
         }
     }
@@ -156,7 +165,8 @@ fn the_model_of_a_system_follows_from_its_unit_roots() {
         (&trend, &a, "Only one of the series"),
     ];
     for (x, y, words) in cases {
-        let run = Run::on(undated(&[("x", x), ("y", y)]), &["--json", "--column", "x", "--column", "y"]);
+        let run =
+            Run::on(undated(&[("x", x), ("y", y)]), &["--json", "--column", "x", "--column", "y"]);
         says(&run.json()["findings"].to_string(), words);
         says(&run.file("report.html"), "Shares of the forecast error variance");
     }

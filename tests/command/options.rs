@@ -17,7 +17,8 @@ fn the_bundled_data_need_no_argument() {
 
 #[test]
 fn log_gives_logarithms_and_adds_the_files_units() {
-    let (own, logs) = (Run::on(quarterly(&growth()), &[]), Run::on(quarterly(&growth()), &["--log"]));
+    let (own, logs) =
+        (Run::on(quarterly(&growth()), &[]), Run::on(quarterly(&growth()), &["--log"]));
     let (own, logs) = (own.rows("forecasts.csv"), logs.rows("forecasts.csv"));
     assert_eq!([own[0].join(","), logs[0][..7].join(",")], [COLUMNS; 2]);
     assert_eq!(logs[0][7], "level_forecast");
@@ -28,11 +29,25 @@ fn log_gives_logarithms_and_adds_the_files_units() {
 
 #[test]
 fn start_period_and_horizon_are_obeyed() {
-    let options = ["--start=1990Q3", "--period", "1", "--horizon", "9", "--horizon", "3", "--column", "Y", "--json"];
+    let options = [
+        "--start=1990Q3",
+        "--period",
+        "1",
+        "--horizon",
+        "9",
+        "--horizon",
+        "3",
+        "--column",
+        "Y",
+        "--json",
+    ];
     let report = Run::on(undated(&[("y", &noise(30, 1))]), &options).json();
     assert_eq!(report["facts"]["seasonal_period"], 1);
     let forecasts = report["tables"]["forecasts"].as_array().unwrap();
-    assert_eq!(forecasts.iter().map(|row| &row["period"]).collect::<Vec<_>>(), ["1998Q1", "1998Q2", "1998Q3"]);
+    assert_eq!(
+        forecasts.iter().map(|row| &row["period"]).collect::<Vec<_>>(),
+        ["1998Q1", "1998Q2", "1998Q3"]
+    );
 }
 
 #[test]
@@ -67,5 +82,8 @@ fn all_forecasts_each_series_and_names_each_that_fails() {
     assert_eq!(rows[1..].iter().map(|row| &row[0]).collect::<Vec<_>>(), ["a", "a", "b", "b"]);
 
     let alone = Run::on(&file, &["--column", "b", "--json"]).json();
-    assert_eq!(number(&alone["tables"]["forecasts"][0]["forecast"]), number(&report["tables"]["forecasts"][2]["forecast"]));
+    assert_eq!(
+        number(&alone["tables"]["forecasts"][0]["forecast"]),
+        number(&report["tables"]["forecasts"][2]["forecast"])
+    );
 }

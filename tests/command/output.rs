@@ -26,7 +26,11 @@ fn names_stay_text() {
     let file = undated(&[(names[0], &walk(60, 1)), (names[1], &noise(60, 2))]);
     let both = ["--column", names[0], "--column", names[1]];
     let runs = [&both[..], &["--all"], &["--all", "--json"]].map(|options| Run::on(&file, options));
-    let refusals = [Run::on(&file, &["--column", "z"]), Run::with(&[names[1]]), Run::with(&["--start", names[1]])];
+    let refusals = [
+        Run::on(&file, &["--column", "z"]),
+        Run::with(&[names[1]]),
+        Run::with(&["--start", names[1]]),
+    ];
     let pages = runs.iter().map(|run| run.file("report.html"));
     let printed = runs.iter().map(Run::text).chain(refusals.iter().map(|run| run.error().into()));
     for text in printed.chain(pages.inspect(|page| omits(page, "<b>"))) {
@@ -43,7 +47,9 @@ fn names_stay_text() {
 fn a_closed_pipe_is_no_error() {
     let (reader, writer) = std::io::pipe().unwrap();
     drop(reader);
-    let (folder, [stdout, stderr]) = (Folder::new(), [writer.try_clone().unwrap(), writer].map(Stdio::from));
-    let status = folder.command().args(["--out", "out"]).stdout(stdout).stderr(stderr).status().unwrap();
+    let (folder, [stdout, stderr]) =
+        (Folder::new(), [writer.try_clone().unwrap(), writer].map(Stdio::from));
+    let status =
+        folder.command().args(["--out", "out"]).stdout(stdout).stderr(stderr).status().unwrap();
     assert!(status.success());
 }

@@ -13,7 +13,8 @@ pub struct Folder(PathBuf);
 impl Folder {
     pub fn new() -> Self {
         static COUNT: AtomicUsize = AtomicUsize::new(0);
-        let name = format!("command-{}-{}", std::process::id(), COUNT.fetch_add(1, Ordering::Relaxed));
+        let name =
+            format!("command-{}-{}", std::process::id(), COUNT.fetch_add(1, Ordering::Relaxed));
         let path = Path::new(env!("CARGO_TARGET_TMPDIR")).join(name);
         std::fs::create_dir_all(&path).unwrap();
         Self(path)
@@ -58,7 +59,8 @@ impl Run {
     }
 
     fn within(folder: Folder, arguments: &[&str]) -> Self {
-        let Output { status, stdout, stderr } = folder.command().args(["--out", "out"]).args(arguments).output().unwrap();
+        let Output { status, stdout, stderr } =
+            folder.command().args(["--out", "out"]).args(arguments).output().unwrap();
         let [stdout, stderr] = [stdout, stderr].map(|bytes| String::from_utf8(bytes).unwrap());
         assert!(!stderr.contains("panicked") && !stdout.contains("NaN"), "{stdout}{stderr}");
         Self { folder, succeeded: status.success(), stdout, stderr }

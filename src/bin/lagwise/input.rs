@@ -4,7 +4,7 @@ use lagwise::csv::{Note, Table};
 use lagwise::{Spacing, Timeline};
 
 use crate::Result;
-use crate::options::Options;
+use crate::options::{Options, with_flags};
 use crate::report::some_of;
 use crate::series::Series;
 
@@ -36,7 +36,8 @@ impl Source {
         let table = match &options.file {
             Some(file) => reader.read(file),
             None => reader.parse(include_bytes!("us_macro.csv")),
-        }?;
+        }
+        .map_err(with_flags)?;
         let timeline = match (table.timeline(), options.start) {
             (Some(_), Some(_)) => {
                 return Err("--start is for files without dates, and this one has them".into());
@@ -55,7 +56,7 @@ impl Source {
 
     /// The columns that are series, and not dates, row numbers or codes.
     pub fn columns(&self) -> Vec<usize> {
-        (0..self.table.names().len()).collect()
+        self.table.series()
     }
 
     pub fn name(&self, column: usize) -> &str {
@@ -68,9 +69,9 @@ impl Source {
         for name in names {
             let column = self
                 .table
-                .names()
-                .iter()
-                .position(|n| n.eq_ignore_ascii_case(name))
+                .index_of(name)
+                .or_else(|_| self.table.index_of(name.trim()))
+                .ok()
                 .ok_or_else(|| {
                     format!("there is no series called {name:?}; the file has {}", self.listing())
                 })?;
@@ -82,7 +83,7 @@ impl Source {
         if let [first, others @ ..] = &columns[..] {
             return self.gather(*first, others);
         }
-        let mut selection = self.gather(0, &[])?;
+        let mut selection = self.gather(self.table.default_series().map_err(with_flags)?, &[])?;
         if self.columns().len() > 1 {
             selection.remarks.push(format!(
                 "The series are {}. Choose another with --column, or forecast them all with --all.",
@@ -94,7 +95,7 @@ impl Source {
 
     /// Leaves out the periods before the first series starts and after it ends, and its holidays.
     pub fn gather(&self, first: usize, others: &[usize]) -> Result<Selection> {
-        let values = self.table.column(first)?;
+        let values = self.table.column(first).map_err(with_flags)?;
         let present: Vec<usize> = (0..values.len()).filter(|&t| !values[t].is_nan()).collect();
         if present.len() < MIN_VALUES {
             let (name, count) = (self.name(first), present.len());
@@ -119,7 +120,7 @@ impl Source {
             ),
         };
         let series = |&column: &usize| {
-            let values = self.table.column(column)?;
+            let values = self.table.column(column).map_err(with_flags)?;
             Ok(Series {
                 name: self.name(column).into(),
                 values: rows.iter().map(|&t| values[t]).collect(),
@@ -146,7 +147,7 @@ fn describe(notes: &[Note]) -> Vec<String> {
         *count <= MAX_NOTES || matches!(note, Note::Assumed { .. })
     };
     let sentence =
-        |note: &Note| format!("In the file: {}.", note.to_string().trim_end_matches('.'));
+        |note: &Note| format!("In the file: {}.", with_flags(note).trim_end_matches('.'));
     let mut listed: Vec<String> = notes.iter().filter(is_listed).map(sentence).collect();
     if listed.len() < notes.len() {
         let more = notes.len() - listed.len();

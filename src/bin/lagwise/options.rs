@@ -4,8 +4,9 @@ use std::path::PathBuf;
 
 use clap::builder::{PossibleValuesParser, RangedU64ValueParser, TypedValueParser};
 use clap::{Args, Parser};
+use lagwise::Spacing;
 use lagwise::calendar::Period;
-use lagwise::csv::{DateOrder, DecimalMark, Encoding, Reader};
+use lagwise::csv::{DateOrder, DecimalMark, Encoding, Layout, Reader, Separator};
 
 use crate::study::{Scale, Settings};
 
@@ -76,15 +77,75 @@ pub struct Reading {
     /// The character encoding
     #[arg(long, value_name = "NAME", ignore_case = true, value_parser = one_of(ENCODINGS))]
     encoding: Option<Encoding>,
+    /// What separates the cells
+    #[arg(long, value_name = "NAME", ignore_case = true, value_parser = one_of(SEPARATORS))]
+    separator: Option<Separator>,
+    /// A series a column, a series a row, identifier and value, or years by months
+    #[arg(long, value_name = "NAME", ignore_case = true, value_parser = one_of(LAYOUTS))]
+    layout: Option<Layout>,
+    /// The column of dates; give it again for year, month, day and hour, in that order
+    #[arg(long = "date-column", value_name = "NAME")]
+    date_columns: Vec<String>,
+    /// Ignore any dates, and take the rows in the file's order
+    #[arg(long, conflicts_with = "date_columns")]
+    no_dates: bool,
+    /// A column that tells series apart, in a long table or one of rows; may be repeated
+    #[arg(long = "id-column", value_name = "NAME")]
+    id_columns: Vec<String>,
+    /// The column of values in a long table
+    #[arg(long, value_name = "NAME")]
+    value_column: Option<String>,
+    /// Which of several tables, one under another, from 1
+    #[arg(long, value_name = "N")]
+    block: Option<usize>,
+    /// Which of several frequencies in the file; daily keeps empty weekends
+    #[arg(long, value_name = "NAME", ignore_case = true, value_parser = one_of(SPACINGS))]
+    spacing: Option<Spacing>,
+    /// Numbers that stand for a missing value, as --missing=-99,-999; a bare --missing means none
+    #[arg(long, value_name = "CODES", num_args = 0.., value_delimiter = ',', require_equals = true)]
+    missing: Option<Vec<f64>>,
 }
 
 impl Reading {
     pub fn reader(&self) -> Reader {
-        let mut reader = Reader::new();
+        let mut reader = Reader::new()
+            .detect_grid(true)
+            .date_columns(&self.date_columns)
+            .identifier_columns(&self.id_columns);
+        if self.no_dates {
+            reader = reader.no_dates();
+        }
+        reader = self.separator.into_iter().fold(reader, Reader::separator);
+        reader = self.layout.into_iter().fold(reader, Reader::layout);
+        reader = self.value_column.iter().fold(reader, Reader::value_column);
+        reader = self.block.into_iter().fold(reader, Reader::block);
+        reader = self.spacing.into_iter().fold(reader, Reader::spacing);
+        reader = self.missing.clone().into_iter().fold(reader, Reader::missing_codes);
         reader = self.decimal.into_iter().fold(reader, Reader::decimal_mark);
         reader = self.dates.into_iter().fold(reader, Reader::date_order);
         self.encoding.into_iter().fold(reader, Reader::encoding)
     }
+}
+
+/// Puts flags for the phrases by which the reader's notes and errors name its options.
+pub fn with_flags(message: impl ToString) -> String {
+    const FLAGS: [(&str, &str); 14] = [
+        ("set the layout to rows or to columns", "use --layout rows or --layout columns"),
+        ("set the layout to", "use --layout"),
+        ("set the layout", "use --layout"),
+        ("set the date columns", "use --date-column"),
+        ("set no dates", "use --no-dates"),
+        ("set the identifier columns", "use --id-column"),
+        ("set the value column", "use --value-column"),
+        ("set the block", "use --block"),
+        ("set the spacing to", "use --spacing"),
+        ("set the spacing", "use --spacing"),
+        ("set the separator", "use --separator"),
+        ("set the missing codes", "use --missing"),
+        ("set the date order", "use --dates"),
+        ("set the decimal mark", "use --decimal"),
+    ];
+    FLAGS.iter().fold(message.to_string(), |message, (phrase, flag)| message.replace(phrase, flag))
 }
 
 /// The values of an option, by their names on the command line.
@@ -98,6 +159,28 @@ const ENCODINGS: Choices<Encoding> = &[
     ("utf-8", Encoding::Utf8),
     ("shift-jis", Encoding::ShiftJis),
     ("windows-1252", Encoding::Windows1252),
+];
+
+const SEPARATORS: Choices<Separator> = &[
+    ("comma", Separator::Comma),
+    ("semicolon", Separator::Semicolon),
+    ("tab", Separator::Tab),
+    ("bar", Separator::Bar),
+    ("space", Separator::Space),
+];
+const LAYOUTS: Choices<Layout> = &[
+    ("columns", Layout::Columns),
+    ("rows", Layout::Rows),
+    ("long", Layout::Long),
+    ("grid", Layout::Grid),
+];
+const SPACINGS: Choices<Spacing> = &[
+    ("annual", Spacing::Annual),
+    ("half-yearly", Spacing::HalfYearly),
+    ("quarterly", Spacing::Quarterly),
+    ("monthly", Spacing::Monthly),
+    ("weekly", Spacing::Weekly),
+    ("daily", Spacing::Daily),
 ];
 
 fn one_of<T: Copy + Send + Sync>(choices: Choices<T>) -> impl TypedValueParser<Value = T> {

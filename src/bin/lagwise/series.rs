@@ -70,6 +70,7 @@ impl Series {
     /// What a number of periods is called.
     pub fn periods(&self) -> &'static str {
         match self.spacing() {
+            Some(Spacing::Hourly) => "hours",
             Some(Spacing::Daily) => "days",
             Some(Spacing::TradingDays) => "trading days",
             Some(Spacing::Weekly) => "weeks",

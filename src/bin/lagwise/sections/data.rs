@@ -11,7 +11,10 @@ use crate::study::{Scale, Study, present};
 pub fn write(section: &mut Section, selection: &Selection, study: &Study) -> Result<()> {
     let series = &selection.first;
     let (name, last, values) = (&series.name, series.len() - 1, present(&series.values));
-    let spacing = series.spacing().map_or("no dates".into(), |spacing| spacing.to_string());
+    let dates = series
+        .timeline
+        .as_ref()
+        .map_or_else(|| format!("no dates, {}", series.span()), ToString::to_string);
     let gaps =
         if series.gaps() > 0 { format!(", {} missing", series.gaps()) } else { String::new() };
     let is_in_logs = study.scale == Scale::Logarithms;
@@ -24,7 +27,7 @@ pub fn write(section: &mut Section, selection: &Selection, study: &Study) -> Res
         values.len(),
         if is_in_logs { " It is analysed in logarithms." } else { "" }
     ));
-    section.say(format!("{name}: {} ({spacing}).", series.span()));
+    section.say(format!("{name}: {dates}."));
     section.draw(series.dated(plot::series(&series.values).title(name)));
     selection.remarks.iter().for_each(|remark| section.say(remark));
     if series.gaps() > 0 {

@@ -150,6 +150,12 @@ fn place(study: &Study, index: usize) -> Option<String> {
     match (timeline.spacing(), study.season.period) {
         (Spacing::Monthly, 12) => Some(format!("in {}", MONTHS[date.month() as usize - 1])),
         (Spacing::Quarterly, 4) => Some(format!("in Q{}", (date.month() + 2) / 3)),
+        (Spacing::Hourly | Spacing::Intraday, period)
+            if timeline.seasonal_period() == Some(period) =>
+        {
+            let minutes = timeline.time(index)?.as_secs() / 60;
+            Some(format!("at {:02}:{:02}", minutes / 60, minutes % 60))
+        }
         (Spacing::Daily, 7) => Some(format!("on {:?}s", date.weekday())),
         _ => None,
     }

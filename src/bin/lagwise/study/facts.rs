@@ -54,7 +54,7 @@ impl Settings {
 impl Study {
     pub fn new(whole: &Series, settings: Settings) -> Result<Self> {
         let own_period = || match &whole.timeline {
-            Some(timeline) => timeline.spacing().seasonal_period(),
+            Some(timeline) => timeline.seasonal_period(),
             None => season::guess_period(&whole.values),
         };
         let period = settings.period.or_else(own_period).unwrap_or(1);
