@@ -76,7 +76,7 @@ fn by_scale(section: &mut Section, study: &Study, y: &[f64]) -> Result<()> {
     let rejections = tests.iter().filter(|(_, test)| test.rejects(0.05)).count();
     section.say(format!(
         "The rest is about the {name}, for which short memory is d = 0. The wavelet estimate uses every \
-         scale, so it takes short-run dynamics for memory. Of {} tests, {rejections} reject short memory at 5%.",
+         scale, so it takes short-run dynamics for memory. Short memory is rejected at 5% by {rejections} of {} tests.",
         tests.iter().count()
     ));
     section.table(estimates("wavelet_memory", [&wavelet]));

@@ -24,9 +24,13 @@ pub fn write(section: &mut Section, study: &Study) -> Result<()> {
     } else if integration > Some(order.differences()) {
         section.say("The seasonal difference removes the second unit root.");
     }
+    let has_drift = fit.has_constant() && order.differences() + order.seasonal_differences() > 0;
+    if has_drift && study.integration.as_ref().is_ok_and(|facts| facts.slope.is_none()) {
+        section.say("The average change is not clearly different from zero by itself, but a drift improves this model.");
+    }
     if study.season.strength == Strength::Absent && order.seasonal_ar() + order.seasonal_ma() > 0 {
         section.say(format!(
-            "There is no steady seasonal pattern. The seasonal terms take up correlation at lag {}, \
+            "There is no steady seasonal pattern. The seasonal term takes up correlation at lag {}, \
              such as seasonal adjustment leaves behind.",
             order.period()
         ));

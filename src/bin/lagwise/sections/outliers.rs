@@ -56,7 +56,7 @@ pub fn write(section: &mut Section, study: &Study) -> Result<()> {
         findings.push("The forecast intervals do not allow for another such event.".into());
     }
     findings.extend(doubt_about_the_end(study));
-    if let Some(largest) = outliers.iter().max_by(|a, b| a.score.abs().total_cmp(&b.score.abs()))
+    if let Some(largest) = outliers.iter().max_by(|a, b| a.score.total_cmp(&b.score))
         && findings.is_empty()
     {
         findings

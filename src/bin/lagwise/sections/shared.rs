@@ -64,7 +64,7 @@ pub fn amount(study: &Study, size: f64) -> String {
 pub fn stationary_name(study: &Study) -> Result<String> {
     let (facts, name) = (study.integration()?, &study.clean.name);
     Ok(match (facts.order, facts.slope) {
-        (0, None) => format!("series {name}"),
+        (0, None) => format!("level of {name}"),
         (0, Some(_)) => format!("distance of {name} from its trend"),
         (1, _) => format!("change in {name}"),
         _ => format!("second difference of {name}"),

@@ -100,6 +100,9 @@ fn finding(study: &Study, facts: &Integration) -> String {
         Verdict::TwoUnitRoots => {
             "It has two unit roots: shocks change its growth for good, as well as its level.".into()
         }
+        Verdict::Between if facts.order == 0 => {
+            "Shocks die out, though there are signs that its level wanders.".into()
+        }
         Verdict::Between => {
             "It is more persistent than a plainly stationary series, and less than a random walk."
                 .into()

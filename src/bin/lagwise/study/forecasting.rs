@@ -39,20 +39,22 @@ impl Model {
         horizon: usize,
     ) -> Result<Self> {
         let seasonal_differences = usize::from(season.strength == Strength::Strong);
-        let seasonal_terms = max_seasonal_terms(season.period);
+        let seasonal_terms = max_seasonal_terms(season);
         let mut search = AutoArima::new()
             .period(season.period)
             .seasonal_differences(seasonal_differences)
-            .max_seasonal_ar(seasonal_terms)
+            .max_seasonal_ar(if season.is_present() { seasonal_terms } else { 0 })
             .max_seasonal_ma(seasonal_terms);
         let mut has_line = false;
         if let Some(&Integration { order, slope, .. }) = integration {
             // A seasonal difference removes a unit root too.
             let differences = order.min(2 - seasonal_differences);
             let total = differences + seasonal_differences;
-            search = search
-                .differences(differences)
-                .constant(total == 0 || (total == 1 && slope.is_some()));
+            search = search.differences(differences);
+            // A drift that is not clear is left to the search.
+            if total == 0 || (total == 1 && slope.is_some()) {
+                search = search.constant(true);
+            }
             has_line = total == 0 && slope.is_some();
         }
         if has_line {
@@ -111,10 +113,10 @@ impl Step {
 }
 
 /// Each seasonal term costs time in proportion to the period, or to its square.
-fn max_seasonal_terms(period: usize) -> usize {
-    match period {
-        ..=12 => 2,
-        13..=60 => 1,
+fn max_seasonal_terms(season: &Season) -> usize {
+    match (season.period, season.is_present()) {
+        (..=12, true) => 2,
+        (..=12, false) | (..=60, true) => 1,
         _ => 0,
     }
 }

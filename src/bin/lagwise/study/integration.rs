@@ -53,10 +53,6 @@ impl Tests {
             kpss: Kpss::new().trend(trend).test(y)?,
         })
     }
-
-    fn show_stationarity(&self, significance: f64) -> bool {
-        self.adf.rejects(significance) && !self.kpss.rejects(0.05)
-    }
 }
 
 impl Integration {
@@ -76,8 +72,9 @@ impl Integration {
         }
         let (level, line) = (Tests::run(y, Trend::Constant)?, Tests::run(y, Trend::Linear)?);
         // Noise can hide a trend from the test of the drift, but not from the tests about a line.
-        let has_trend =
-            !level.show_stationarity(0.05) && (drift.is_some() || line.show_stationarity(0.01));
+        let is_flat = level.adf.rejects(0.05) && !level.kpss.rejects(0.01);
+        let fits_a_line = line.adf.rejects(0.01) && !line.kpss.rejects(0.05);
+        let has_trend = !is_flat && (drift.is_some() || fits_a_line);
         let tests = if has_trend { line } else { level };
         let fit = Ols::new().trend(tests.trend).fit(y)?;
         let steps = changes(y, 1);

@@ -4,22 +4,25 @@
 //! largest prediction error is then explained by whichever leaves the smallest errors around it:
 //! a stray value, a run of them, or a shift in level. That is taken out, and the search goes on.
 
+use std::collections::BTreeSet;
 use std::ops::Range;
 
 use lagwise::Result;
 use lagwise::arima::{Arima, ArimaProcess};
 
 use super::season;
-use super::values::{mean, present, quantile, robust_spread, seasonal_changes};
+use super::values::{mean, median_spread, present, quantile, robust_spread, seasonal_changes};
 
-/// A prediction error of this many standard deviations marks an outlier.
+/// A prediction error of this many standard deviations is looked into.
+const SUSPICIOUS: f64 = 3.5;
+/// The least score of an outlier.
 const THRESHOLD: f64 = 4.5;
 /// The fall in the sum of squared standardized errors that each value of a run must bring.
 const COST_OF_A_VALUE: f64 = 6.0;
 /// Changes are clipped at this many standard deviations.
 const CLIP: f64 = 3.0;
 /// The errors this near to one show whether it fell in a rough period.
-const NEIGHBOURS: usize = 15;
+const NEIGHBOURS: usize = 24;
 const MAX_OUTLIERS: usize = 10;
 const MAX_RUN: usize = 24;
 const MIN_CHANGES: usize = 12;
@@ -38,7 +41,7 @@ pub enum Shape {
 pub struct Outlier {
     pub periods: Range<usize>,
     pub shape: Shape,
-    /// The largest prediction error, in standard deviations.
+    /// Its size in standard deviations: the root of the squared standardized errors that it explains.
     pub score: f64,
     /// The size of a shift.
     jump: f64,
@@ -57,15 +60,20 @@ impl Outlier {
         }
     }
 
-    /// Whether it would dominate a sample of `n`, to whose squared standardized errors it adds `excess`.
+    /// What it explains, less the cost of each value after its first.
+    fn merit(&self) -> f64 {
+        self.score.powi(2) - COST_OF_A_VALUE * (self.periods.len() - 1) as f64
+    }
+
+    /// Whether it would dominate a sample of `n`, whose squared standardized errors add up to about n.
     /// The more of the data a remedy alters, the more it takes.
-    fn dominates(&self, excess: f64, n: usize) -> bool {
+    fn dominates(&self, n: usize) -> bool {
         let (share, score) = match (self.shape, self.periods.len()) {
             (Shape::Shift, _) => (0.25, 8.0),
             (_, 1) => (0.05, THRESHOLD),
-            _ => (0.1, 6.0),
+            _ => (0.1, 6.5),
         };
-        excess > share * n as f64 && self.score.abs() > score
+        self.score.powi(2) > share * n as f64 && self.score > score
     }
 }
 
@@ -99,33 +107,33 @@ pub fn find(y: &[f64], period: usize) -> Result<Vec<Outlier>> {
     Ok(found)
 }
 
-/// A prediction error that is too large.
+/// Prediction errors that are suspiciously large.
 struct Alarm {
-    index: usize,
+    /// That of the largest, and of the first few before it. An outlier spoils later predictions too.
+    indices: Vec<usize>,
     /// The standard deviation of the errors, or of those nearby if that is larger.
     spread: f64,
-    score: f64,
 }
 
 impl Alarm {
-    /// The first within `echo` periods before the largest, since an outlier spoils later predictions too.
+    /// An outlier is looked for up to `echo` periods before the largest error.
     fn raised_by(errors: &[f64], echo: usize) -> Option<Self> {
         let overall = robust_spread(errors);
-        let alarm = |index: usize| {
+        let spread = |t: usize| {
             let nearby =
-                &errors[index.saturating_sub(NEIGHBOURS)..errors.len().min(index + NEIGHBOURS + 1)];
-            let spread = overall.max(robust_spread(nearby));
-            Self { index, spread, score: errors[index] / spread }
+                &errors[t.saturating_sub(NEIGHBOURS)..errors.len().min(t + NEIGHBOURS + 1)];
+            overall.max(median_spread(nearby))
         };
-        let alarms: Vec<Self> = (0..errors.len())
-            .filter(|&t| overall > 0.0 && errors[t].abs() > THRESHOLD * overall)
-            .map(alarm)
-            .filter(|alarm| alarm.score.abs() > THRESHOLD)
-            .collect();
-        let largest = alarms.iter().max_by(|a, b| a.score.abs().total_cmp(&b.score.abs()))?;
-        let (index, size) = (largest.index, largest.score.abs());
-        let first = alarms.into_iter().find(|alarm| alarm.index + echo >= index)?;
-        Some(Self { score: size.copysign(first.score), ..first })
+        let large =
+            (0..errors.len()).filter(|&t| overall > 0.0 && errors[t].abs() > SUSPICIOUS * overall);
+        let scores = large.map(|t| (t, errors[t].abs() / spread(t)));
+        let (largest, _) = scores
+            .filter(|&(_, score)| score > SUSPICIOUS)
+            .max_by(|(_, a), (_, b)| a.total_cmp(b))?;
+        let spread = spread(largest);
+        let earlier = (largest.saturating_sub(echo)..largest)
+            .filter(|&t| errors[t].abs() > SUSPICIOUS * spread);
+        Some(Self { indices: earlier.take(2).chain([largest]).collect(), spread })
     }
 }
 
@@ -169,48 +177,49 @@ impl Pilot {
 
     /// The outlier that accounts best for the alarm, judged on the few cycles around it.
     fn explain(&self, y: &[f64], alarm: &Alarm, longest: usize) -> Option<Outlier> {
-        let (t, reach) = (alarm.index, 2 * MAX_RUN + 4 * self.period);
-        let window = t.saturating_sub(reach)..y.len().min(t + reach);
+        let (centre, reach) = (alarm.indices[0], 2 * MAX_RUN + 4 * self.period);
+        let window = centre.saturating_sub(reach)..y.len().min(centre + reach);
         let squares = |outlier: Option<&Outlier>| {
             let mut trial = y[..window.end].to_vec();
             outlier.into_iter().for_each(|outlier| outlier.remove_from(&mut trial));
             let errors = present(&self.errors(&trial[window.start..]).ok()?);
             Some(errors.iter().map(|error| (error / alarm.spread).powi(2)).sum::<f64>())
         };
-        let end = y.iter().rposition(|value| !value.is_nan()).map_or(0, |last| last + 1);
-        let candidate = |periods: Range<usize>| {
-            let shape = if periods.end >= end { Shape::Open } else { Shape::Passing };
-            Outlier { periods, shape, score: alarm.score, jump: 0.0, is_treated: false }
-        };
-        // The values of the first cycle have no errors of their own, and show only in the next.
-        let unseen = [t.checked_sub(self.period), t.checked_sub(self.period + 1)];
-        let unseen = unseen.into_iter().flatten().filter(|&start| start <= self.period);
-        let runs = (t - 1..=t)
-            .flat_map(|start| (start + 1..=end.min(start + longest)).map(move |stop| start..stop));
-        let mut candidates: Vec<Outlier> = runs
-            .chain(unseen.map(|start| start..start + 1))
-            .filter(|periods| !y[periods.start].is_nan() && !y[periods.end - 1].is_nan())
-            .map(candidate)
-            .collect();
         let before = squares(None)?;
-        if t + 1 < end {
-            // The squares are a parabola in the size of a shift, so three points give its best size.
-            let shift = |jump| Outlier { shape: Shape::Shift, jump, ..candidate(t..t + 1) };
-            let step = alarm.score * alarm.spread;
-            if let (Some(up), Some(down)) =
-                (squares(Some(&shift(step))), squares(Some(&shift(-step))))
-            {
-                candidates.push(shift(step * (down - up) / (2.0 * (up + down - 2.0 * before))));
-            }
-        }
-        let cost = |outlier: &Outlier| COST_OF_A_VALUE * outlier.periods.len() as f64;
-        let gains = candidates.into_iter().filter_map(|outlier| {
-            Some((before - squares(Some(&outlier))? - cost(&outlier), outlier))
+        let end = y.iter().rposition(|value| !value.is_nan())? + 1;
+        let run = |periods: Range<usize>| {
+            let shape = if periods.end >= end { Shape::Open } else { Shape::Passing };
+            Outlier { periods, shape, score: 0.0, jump: 0.0, is_treated: false }
+        };
+        // The squares are a parabola in the size of a shift, so three points give its best size.
+        let best_shift = |t: usize| {
+            let shift = |jump| Outlier { shape: Shape::Shift, jump, ..run(t..t + 1) };
+            let (up, down) =
+                (squares(Some(&shift(alarm.spread)))?, squares(Some(&shift(-alarm.spread)))?);
+            Some(shift(alarm.spread * (down - up) / (2.0 * (up + down - 2.0 * before))))
+        };
+        let shifts = alarm.indices.iter().filter(|&&t| t + 1 < end).filter_map(|&t| best_shift(t));
+        let runs = self.starts(alarm).into_iter().flat_map(|start| {
+            (start + 1..=end.min(window.end).min(start + longest)).map(move |stop| start..stop)
         });
-        let best = gains.filter(|(gain, _)| *gain > 0.0).max_by(|(a, _), (b, _)| a.total_cmp(b));
-        best.map(|(gain, outlier)| Outlier {
-            is_treated: outlier.dominates(gain + cost(&outlier), y.len()),
-            ..outlier
-        })
+        let runs =
+            runs.filter(|periods| !y[periods.start].is_nan() && !y[periods.end - 1].is_nan());
+        let scored = runs.map(run).chain(shifts).filter_map(|outlier| {
+            Some(Outlier { score: (before - squares(Some(&outlier))?).max(0.0).sqrt(), ..outlier })
+        });
+        let best = scored.max_by(|a, b| a.merit().total_cmp(&b.merit()))?;
+        (best.merit() > THRESHOLD * THRESHOLD)
+            .then(|| Outlier { is_treated: best.dominates(y.len()), ..best })
+    }
+
+    /// Where the outlier behind an alarm may begin.
+    fn starts(&self, alarm: &Alarm) -> BTreeSet<usize> {
+        // The values of the first cycle have no errors of their own, and show only in the next.
+        let unseen = alarm
+            .indices
+            .iter()
+            .flat_map(|&t| [t.checked_sub(self.period), t.checked_sub(self.period + 1)]);
+        let unseen = unseen.flatten().filter(|&start| start <= self.period);
+        alarm.indices.iter().flat_map(|&t| [t - 1, t]).chain(unseen).collect()
     }
 }

@@ -2,7 +2,8 @@
 
 use std::fmt;
 
-use super::values::{mean, present, quantile, seasonal_changes};
+use super::season;
+use super::values::{at_place, changes, mean, present, quantile};
 
 /// The gain in log-likelihood that counts as evidence for a scale.
 const CLEAR_GAIN: f64 = 2.0;
@@ -16,24 +17,25 @@ pub enum Scale {
 }
 
 impl Scale {
-    /// The scale on which the changes are clearly more even in size, if either is.
+    /// The scale on which the changes, about their seasonal pattern, are clearly more even in size,
+    /// if either is.
     ///
     /// It compares their Laplace likelihoods, which a few large changes do not dominate.
     pub fn called_for(y: &[f64], period: usize) -> Option<Self> {
         if y.iter().any(|&value| value <= 0.0) {
             return Some(Self::Levels);
         }
-        let period = if y.len() >= 3 * period { period } else { 1 };
+        let period = if y.len() >= 3 * period && season::repeats(y, period) { period } else { 1 };
         let logs: Vec<f64> = y.iter().map(|value| value.ln()).collect();
-        let (plain, relative) = (seasonal_changes(y, period), seasonal_changes(&logs, period));
-        let levels = logs[y.len() - plain.len()..].iter().zip(&plain);
+        let (plain, relative) = (changes(y, 1), changes(&logs, 1));
+        let levels = logs.iter().skip(1).zip(&plain);
         let jacobian: Vec<f64> =
             levels.filter(|(_, change)| !change.is_nan()).map(|(log, _)| *log).collect();
         if jacobian.len() < MIN_CHANGES {
             return None;
         }
         let gain = jacobian.len() as f64
-            * ((deviation(&plain) / deviation(&relative)).ln() - mean(&jacobian));
+            * ((deviation(&plain, period) / deviation(&relative, period)).ln() - mean(&jacobian));
         (gain.abs() > CLEAR_GAIN).then_some(if gain > 0.0 {
             Self::Logarithms
         } else {
@@ -65,10 +67,14 @@ impl Scale {
     }
 }
 
-/// The mean distance from the median.
-fn deviation(y: &[f64]) -> f64 {
-    let median = quantile(y, 0.5);
-    mean(&present(y).iter().map(|value| (value - median).abs()).collect::<Vec<_>>())
+/// The mean distance of the values from the median of their place in the season.
+fn deviation(y: &[f64], period: usize) -> f64 {
+    let distances = |place: usize| {
+        let values = present(&at_place(y, place, period));
+        let median = quantile(&values, 0.5);
+        values.into_iter().map(move |value| (value - median).abs())
+    };
+    mean(&(0..period).flat_map(distances).collect::<Vec<_>>())
 }
 
 impl fmt::Display for Scale {

@@ -4,7 +4,7 @@ use lagwise::arima::AutoArima;
 use lagwise::describe;
 use statrs::distribution::{ContinuousCDF, FisherSnedecor};
 
-use super::values::{bridged, changes, mean, present};
+use super::values::{at_place, bridged, changes, mean, present};
 
 /// Changes are rarely independent, so the test for a season asks for much.
 const SIGNIFICANCE: f64 = 0.001;
@@ -129,8 +129,4 @@ fn pattern(y: &[f64], period: usize) -> Vec<f64> {
     }
     let centre = mean(&effects);
     effects.iter().map(|effect| effect - centre).collect()
-}
-
-fn at_place(y: &[f64], place: usize, period: usize) -> Vec<f64> {
-    y.iter().skip(place).step_by(period).copied().collect()
 }

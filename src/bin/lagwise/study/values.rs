@@ -2,6 +2,8 @@
 
 /// The upper quartile of the absolute value of a standard normal variable.
 const NORMAL_UPPER_QUARTILE: f64 = 1.1503;
+/// Its median.
+const NORMAL_MEDIAN: f64 = 0.6745;
 
 pub fn present(y: &[f64]) -> Vec<f64> {
     y.iter().copied().filter(|value| !value.is_nan()).collect()
@@ -15,6 +17,11 @@ pub fn changes(y: &[f64], lag: usize) -> Vec<f64> {
 /// The changes, and of those the seasonal changes if the period is above 1.
 pub fn seasonal_changes(y: &[f64], period: usize) -> Vec<f64> {
     if period > 1 { changes(&changes(y, 1), period) } else { changes(y, 1) }
+}
+
+/// The values at one place in the season.
+pub fn at_place(y: &[f64], place: usize, period: usize) -> Vec<f64> {
+    y.iter().skip(place).step_by(period).copied().collect()
 }
 
 /// With straight lines across gaps, and level ones at the ends.
@@ -48,8 +55,16 @@ pub fn quantile(y: &[f64], share: f64) -> f64 {
     *value
 }
 
+/// The standard deviation about zero, as told by the smaller half of the values.
+pub fn median_spread(y: &[f64]) -> f64 {
+    quantile(&sizes(y), 0.5) / NORMAL_MEDIAN
+}
+
+fn sizes(y: &[f64]) -> Vec<f64> {
+    y.iter().map(|value| value.abs()).collect()
+}
+
 /// The standard deviation about zero, as told by the smaller three quarters of the values.
 pub fn robust_spread(y: &[f64]) -> f64 {
-    let sizes: Vec<f64> = y.iter().map(|value| value.abs()).collect();
-    quantile(&sizes, 0.75) / NORMAL_UPPER_QUARTILE
+    quantile(&sizes(y), 0.75) / NORMAL_UPPER_QUARTILE
 }
