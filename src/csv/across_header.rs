@@ -24,14 +24,20 @@ pub(super) struct DateHeader<'a> {
 impl<'a> DateHeader<'a> {
     /// The first row of `sample` with several values, if they are dates in order.
     pub(super) fn find(sample: &'a [Row]) -> Option<Self> {
+        // Two dates are too few to go by, except in the first row.
+        let first_row = || Self::in_one_row(sample.get(..1).filter(|_| sample.len() > 2)?, 2);
+        Self::first_with_values(sample).or_else(first_row)
+    }
+
+    fn first_with_values(sample: &'a [Row]) -> Option<Self> {
         let is_value = |cell: &&str| Kind::of(cell).is_value() || header_date(cell).is_some();
         let has_values = |k: usize| {
             sample[k].cells().filter(is_value).nth(MIN_DATES - 1).is_some()
                 || Self::in_two_rows(&sample[k..]).is_some()
         };
         let at = (0..sample.len()).find(|&k| has_values(k))?;
-        let header =
-            Self::in_two_rows(&sample[at..]).or_else(|| Self::in_one_row(&sample[at..=at]))?;
+        let header = Self::in_two_rows(&sample[at..])
+            .or_else(|| Self::in_one_row(&sample[at..=at], MIN_DATES))?;
         // Under names for the same columns, it is a row of data.
         let names = |row: &Row| {
             header.columns.iter().all(|&j| row.kind(j) == Kind::Text)
@@ -41,7 +47,7 @@ impl<'a> DateHeader<'a> {
         (!under_names && at + header.rows.len() < sample.len()).then_some(header)
     }
 
-    fn in_one_row(rows: &'a [Row]) -> Option<Self> {
+    fn in_one_row(rows: &'a [Row], fewest: usize) -> Option<Self> {
         let row = &rows[0];
         let dated = row
             .cells()
@@ -49,7 +55,8 @@ impl<'a> DateHeader<'a> {
             .filter_map(|(j, cell)| Some((j, header_date(cell)?.to_owned())));
         let (columns, cells): (Vec<usize>, Vec<String>) = dated.unzip();
         let others = || (0..row.extent()).filter(|j| columns.binary_search(j).is_err());
-        if columns.len() < MIN_DATES
+        if columns.len() < fewest
+            || columns[0] == 0 && columns.len() < MIN_DATES
             || others().count() > MAX_LABELS
             || others().any(|j| row.kind(j) == Kind::Number)
         {
@@ -64,7 +71,7 @@ impl<'a> DateHeader<'a> {
                 let mixed = stamps.iter().any(|stamp| stamp.span != stamps[0].span);
                 let round = dates.iter().all(|date| date.year() % 5 == 0);
                 let even = !numbers || round || Spacing::of(&dates) != Spacing::Irregular;
-                dates.len() >= MIN_DATES
+                dates.len() >= fewest
                     && (mixed && !numbers || even && readings::is_ordered(&stamps))
             })
         };

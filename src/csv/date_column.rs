@@ -1,13 +1,13 @@
 //! Which columns hold the dates.
 
 use super::date::{LIKELY_YEARS, Reading, Stamp};
-use super::date_parts::Parts;
+use super::date_parts::{self, Parts};
 use super::frame::Frame;
 use super::note::{Notes, fault};
-use super::reader::Reader;
+use super::reader::{Layout, Reader};
 use super::readings::{self, Candidates, NUMERIC, Place, unevenness};
 use super::sheet::Kind;
-use super::words;
+use super::{grid, words};
 use crate::{Result, Spacing};
 
 /// The date of each row, and the columns that hold them.
@@ -37,6 +37,10 @@ pub(super) fn find(frame: &Frame<'_>, reader: &Reader, notes: &mut Notes) -> Res
         };
     }
 
+    if let Some(parts) = Parts::running(frame) {
+        notes.assume("a month or quarter without its year has that of the rows above; otherwise set no dates");
+        return read(parts, notes);
+    }
     let (whole, split) = (frame.dates.map(Parts::whole), Parts::of_year(frame));
     let whole = whole.map(|parts| parts.refined(frame));
     // A date that never changes is that of the release, if there is any other.
@@ -58,6 +62,13 @@ pub(super) fn find(frame: &Frame<'_>, reader: &Reader, notes: &mut Notes) -> Res
             ));
         }
         return read(parts, notes);
+    }
+    // However few they are, years beside the months of a grid are years.
+    if (reader.detect_grid || reader.layout == Some(Layout::Grid))
+        && date_parts::holds_years(frame, 0)
+        && grid::seasons(frame.names.main.iter().map(String::as_str)).is_some()
+    {
+        return read(Parts::whole(0), notes);
     }
     for column in (0..frame.width()).filter(|&j| Some(j) != frame.dates) {
         if let Some(found) = as_numbers(frame, column) {
@@ -106,6 +117,8 @@ fn choose(
 fn as_numbers(frame: &Frame<'_>, column: usize) -> Option<Candidates> {
     let name = frame.name(column);
     let (named, hinted) = (words::names_dates(name), words::hints_at_dates(name));
+    // Years that recur in step date the rows of a long table, under any name.
+    let hinted = hinted || !named && recurring_years(frame, column);
     if !(named || frame.width() > 1 && (column == 0 || hinted)) {
         return None;
     }
@@ -125,6 +138,19 @@ fn as_numbers(frame: &Frame<'_>, column: usize) -> Option<Candidates> {
             && (named && reading != Reading::MidMonth || is_calendar(stamps, reading, hinted))
     });
     (!found.is_empty()).then_some(found)
+}
+
+fn recurring_years(frame: &Frame<'_>, column: usize) -> bool {
+    if !date_parts::holds_years(frame, column) {
+        return false;
+    }
+    let years: Vec<i32> = frame.cells(column).filter_map(|cell| cell.parse().ok()).collect();
+    let in_step = |by: i32| {
+        let steps = years.windows(2).filter(|pair| [0, by].contains(&(pair[1] - pair[0])));
+        5 * steps.count() >= 4 * years.len()
+    };
+    let recurs = (1..years.len()).any(|i| years[..i].contains(&years[i]));
+    recurs && (in_step(1) || in_step(-1))
 }
 
 /// Whether numbers follow the calendar too closely to be anything but dates.

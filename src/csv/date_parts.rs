@@ -12,7 +12,10 @@ use super::{clock, number};
 enum Part {
     /// A date in one cell.
     Whole,
+    /// A year and its first month or quarter, and in the rows below only the month or quarter.
+    Running,
     Year,
+    Half,
     Quarter,
     /// A month, or any part of a year that says what it is, as `Q1` does.
     Month,
@@ -32,7 +35,7 @@ impl Part {
             Self::Whole | Self::Day => Some((Self::Hour, words::HOUR)),
             Self::Hour => Some((Self::Minute, words::MINUTE)),
             Self::Minute => Some((Self::Second, words::SECOND)),
-            Self::Year | Self::Quarter | Self::Week | Self::Second => None,
+            _ => None,
         }
     }
 }
@@ -79,13 +82,22 @@ impl Parts {
                 [part.wrapping_sub(1), part + 1].into_iter().find(|&j| holds_years(frame, j));
             Some((named_year.or(beside)?, part))
         };
-        // Without names, small numbers beside a year that recurs can only be its parts.
         let by_place = || {
-            let year = columns().find(|&j| holds_years(frame, j))?;
-            Self::whole(year).counts_on(frame).map(|part| (year, part))
+            let year = named_year.or_else(|| columns().find(|&j| holds_years(frame, j)))?;
+            Self::whole(year).counts_on(frame, Part::Month).map(|part| (year, part))
         };
         let (year, part) = by_name().or_else(by_cells).or_else(by_place)?;
         Some(Self::year_with(year, part_of_year(frame, part), part).refined(frame))
+    }
+
+    /// A column that writes each year only once: `2023 Q4`, `2024 Q1`, `Q2`, `Q3`.
+    pub(super) fn running(frame: &Frame<'_>) -> Option<Self> {
+        let is_running = |&j: &usize| {
+            frame.sample[0].kind(j) == Kind::Date
+                && frame.cells(j).skip(1).take(2).any(|cell| date::part_of_year(cell).is_some())
+        };
+        let column = (0..frame.width()).find(is_running)?;
+        Some(Self { parts: vec![Part::Running], columns: vec![column] })
     }
 
     fn year_with(year: usize, part: Part, column: usize) -> Self {
@@ -108,14 +120,22 @@ impl Parts {
                 break;
             }
             let is_clock = |cell: &str| clock::parse(cell).is_some();
+            let is_digits = |cell: &str| {
+                cell.len() <= "09.30.00".len()
+                    && cell.split('.').all(|run| number::whole(run).is_some())
+            };
             let holds_part = |&j: &usize| {
                 let whole = || frame.cells(j).all(|cell| number::whole(cell).is_some());
                 words.is(frame.name(j)) && (part == Part::Day || whole())
                     || part == Part::Hour && frame.cells(j).all(is_clock)
+                    || part == Part::Hour
+                        && words::CLOCK.is(frame.name(j))
+                        && j != last
+                        && frame.cells(j).all(is_digits)
                     || part == Part::Hour && words.is_in(frame.name(j)) && whole()
             };
-            let unnamed = || self.counts_on(frame).filter(|_| self.parts[0] == Part::Year);
-            let Some(column) = (0..frame.width()).find(holds_part).or_else(unnamed) else { break };
+            let by_name = (0..frame.width()).find(holds_part);
+            let Some(column) = by_name.or_else(|| self.counts_on(frame, part)) else { break };
             self.parts.push(part);
             self.columns.push(column);
         }
@@ -128,14 +148,25 @@ impl Parts {
         frame.sample.windows(2).any(same)
     }
 
-    /// The next column, if it has no name and counts up while the date so far stays the same.
-    fn counts_on(&self, frame: &Frame<'_>) -> Option<usize> {
+    /// The next column, if it changes while the date so far stays the same, and either its numbers
+    /// run as those of `part` do or its name does not say that they are anything else.
+    fn counts_on(&self, frame: &Frame<'_>, part: Part) -> Option<usize> {
         let next = self.columns.last()? + 1;
-        let small = |cell| number::whole(cell).is_some_and(|number| number < 60);
-        (next + 1 < frame.width()
-            && frame.names.is_unnamed(next)
-            && frame.cells(next).all(small)
-            && self.recurs(frame))
+        let name = frame.names.main[..frame.width() - 1].get(next)?;
+        let numbers: Vec<u32> = frame.cells(next).map(number::whole).collect::<Option<_>>()?;
+        let range = [*numbers.iter().min()?, *numbers.iter().max()?];
+        let runs = matches!(
+            (part, range),
+            (Part::Month, [1, 12 | 13])
+                | (Part::Day, [1, 28..=31])
+                | (Part::Hour, [0, 23] | [1, 24])
+        );
+        let nameless =
+            frame.names.is_unnamed(next) && self.parts.len() + usize::from(part == Part::Month) > 1;
+        let small = numbers.iter().all(|&number| number < 60);
+        (self.recurs(frame)
+            && !words::CODE.is_in(name)
+            && (runs || small && (nameless || words::SHORT_PART.is(name))))
         .then_some(next)
     }
 
@@ -149,7 +180,7 @@ impl Parts {
         let mut first = String::new();
         move |row, text| {
             text.clear();
-            if let [column] = self.columns[..] {
+            if let ([Part::Whole], &[column]) = (&self.parts[..], &self.columns[..]) {
                 return text.push_str(row.cell(column));
             }
             for (part, &column) in self.parts.iter().zip(&self.columns) {
@@ -157,6 +188,15 @@ impl Parts {
                 let counted = number::whole(cell).is_some();
                 // Writing to a string cannot fail.
                 let _ = match part {
+                    Part::Running if date::part_of_year(cell).is_some() => {
+                        write!(text, "{first} {cell}")
+                    }
+                    Part::Running => {
+                        let stamp = date::parse(cell, date::Reading::DayFirst);
+                        first =
+                            stamp.map_or_else(String::new, |stamp| stamp.date().year().to_string());
+                        write!(text, "{cell}")
+                    }
                     Part::Whole | Part::Year => {
                         if !cell.is_empty() {
                             cell.clone_into(&mut first);
@@ -164,11 +204,12 @@ impl Parts {
                         write!(text, "{first}")
                     }
                     Part::Month | Part::Quarter if !counted && words::WHOLE_YEAR.is(cell) => Ok(()),
+                    Part::Half if counted => write!(text, " h{cell}"),
                     Part::Quarter if counted => write!(text, " q{cell}"),
                     Part::Week if counted => write!(text, " w{cell}"),
-                    // A range such as "09:00-10:00" stands as its start.
-                    Part::Hour if !counted => write!(text, " {}", start_of_range(cell)),
-                    Part::Hour if self.parts.last() == Some(part) => write!(text, " {cell}:00"),
+                    Part::Hour if self.parts.last() == Some(part) => {
+                        write!(text, " {}", time_of_day(row.cell(column)))
+                    }
                     Part::Minute | Part::Second => write!(text, ":{cell}"),
                     _ => write!(text, " {cell}"),
                 };
@@ -177,13 +218,24 @@ impl Parts {
     }
 }
 
-fn start_of_range(cell: &str) -> &str {
-    cell.split_once('-')
-        .filter(|(start, _)| start.len() <= "09:00 ".len())
-        .map_or(cell, |(start, _)| start)
+/// `09:30` for `9.30`, `0930` or the range `09:30-10:00`, and `9:00` for `9`.
+fn time_of_day(cell: &str) -> String {
+    let range = cell.split_once('-').filter(|(start, _)| start.len() <= "09:30 ".len());
+    let time = range.map_or(cell, |(start, _)| start.trim_end());
+    match number::whole(time) {
+        _ if time.contains(':') => time.into(),
+        Some(packed) if !time.contains('.') && time.len() > 4 => {
+            format!("{}:{}:{}", packed / 10_000, packed / 100 % 100, packed % 100)
+        }
+        Some(packed) if !time.contains('.') && time.len() > 2 => {
+            format!("{}:{}", packed / 100, packed % 100)
+        }
+        Some(hour) => format!("{hour}:00"),
+        None => time.replace('.', ":"),
+    }
 }
 
-fn holds_years(frame: &Frame<'_>, column: usize) -> bool {
+pub(super) fn holds_years(frame: &Frame<'_>, column: usize) -> bool {
     let is_year = |cell: &str| {
         let year = number::whole(cell).and_then(|year| i16::try_from(year).ok());
         year.is_some_and(|year| LIKELY_YEARS.contains(&year)) || cell.ends_with('年')
@@ -192,26 +244,34 @@ fn holds_years(frame: &Frame<'_>, column: usize) -> bool {
         && frame.cells(column).all(|cell| cell.is_empty() || is_year(cell))
 }
 
-/// Whether most cells are words such as `January`, `M01` or `Q1`, and not all the same.
+/// Whether most cells are words such as `January`, `M01` or `Q1`, and not all the same. Codes must
+/// fill the year or stand under a fitting name, since `M1` and `S2` may also name series.
 fn holds_period_words(frame: &Frame<'_>, column: usize) -> bool {
-    let mut cells = frame.cells(column);
-    let is_word = |cell: &&str| Kind::of(cell) == Kind::Text && date::part_of_year(cell).is_some();
-    cells.clone().take(2).any(|cell| is_word(&cell))
-        && 3 * cells.clone().filter(is_word).count() >= 2 * frame.sample.len()
-        && cells.next().is_some_and(|first| cells.any(|cell| cell != first))
+    let part = |cell: &str| date::part_of_year(cell).filter(|_| Kind::of(cell) == Kind::Text);
+    let Some(first) = frame.cells(column).take(2).find_map(part) else { return false };
+    let mut parts: Vec<_> =
+        frame.cells(column).filter_map(part).map(|stamp| stamp.date()).collect();
+    let most = 3 * parts.len() >= 2 * frame.sample.len();
+    parts.sort_unstable();
+    parts.dedup();
+    let fills = parts.len() > 2 && Some(parts.len()) == first.span.seasonal_period();
+    let named = frame.names.is_unnamed(column) || words::hints_at_dates(frame.name(column));
+    most && parts.len() > 1
+        && (fills || named || !frame.sample[0].cell(column).contains(char::is_numeric))
 }
 
 /// What the numbers in a column beside the years count.
 fn part_of_year(frame: &Frame<'_>, column: usize) -> Part {
     let name = frame.name(column);
     let numbers = || frame.cells(column).filter_map(number::whole);
-    if words::MONTH.is(name) {
-        Part::Month
-    } else if words::WEEK.is(name) {
-        Part::Week
-    } else if words::QUARTER.is(name) || numbers().max() == Some(4) && !numbers().is_sorted() {
-        Part::Quarter
-    } else {
-        Part::Month
+    match numbers().max() {
+        _ if words::MONTH.is(name) => Part::Month,
+        _ if words::WEEK.is(name) => Part::Week,
+        _ if words::QUARTER.is(name) || name.eq_ignore_ascii_case("q") => Part::Quarter,
+        _ if numbers().is_sorted() => Part::Month,
+        Some(2) => Part::Half,
+        Some(4) => Part::Quarter,
+        Some(52 | 53) => Part::Week,
+        _ => Part::Month,
     }
 }

@@ -16,13 +16,14 @@ use super::values::{self, Entry};
 use super::{finish, words};
 use crate::Result;
 use crate::numeric::check;
+use crate::timeline::Moment;
 
 pub(super) fn read(frame: &Frame<'_>, reader: &Reader, mut notes: Notes) -> Result<Table> {
     let (stamps, dated) = match date_column::find(frame, reader, &mut notes)? {
         Some(Dates { stamps, columns }) => (Some(stamps), columns),
         None => (None, Vec::new()),
     };
-    let seasons = find_grid(frame, stamps.as_deref(), reader, &mut notes)?;
+    let seasons = find_grid(frame, stamps.as_deref(), &dated, reader, &mut notes)?;
     let line = |row: usize| frame.data.line(row);
     let mut periods =
         stamps.map(|stamps| Periods::new(stamps, reader.spacing, line, &mut notes)).transpose()?;
@@ -31,7 +32,7 @@ pub(super) fn read(frame: &Frame<'_>, reader: &Reader, mut notes: Notes) -> Resu
     let in_grid: Vec<usize> = seasons.iter().map(|season| season.index).collect();
     let is_free = |j: &usize| !dated.contains(j) && Some(*j) != named && !in_grid.contains(j);
     let free: Vec<usize> = (0..frame.width()).filter(is_free).collect();
-    let keys = find_identifiers(frame, periods.as_ref(), &free, reader, &mut notes)?;
+    let keys = find_identifiers(frame, periods.as_ref(), &dated, &free, reader, &mut notes)?;
     let measures = match named {
         Some(column) => vec![column],
         None if !seasons.is_empty() => in_grid,
@@ -91,7 +92,21 @@ pub(super) fn read(frame: &Frame<'_>, reader: &Reader, mut notes: Notes) -> Resu
             }
         });
     };
-    let columns = values::gather(frame.data, &names.main, entries, reader, &mut notes)?;
+    let mut columns = values::gather(frame.data, &names.main, entries, reader, &mut notes)?;
+    if let Some(other) =
+        dated.first().and_then(|&j| second_dates(frame, j)).filter(|_| groups.is_none())
+    {
+        let reason = format!(
+            "its dates are in {:?}, and differ from those of the table; set the date columns",
+            frame.name(other)
+        );
+        let own = dated[0].min(other)..dated[0].max(other);
+        for (column, &j) in
+            columns.iter_mut().zip(&measures).filter(|(_, j)| own.contains(j) == (other < dated[0]))
+        {
+            column.fault = Some(Box::new(fault(None, Some(frame.name(j)), &reason)));
+        }
+    }
 
     let is_sole = named.is_some()
         || !seasons.is_empty()
@@ -109,14 +124,25 @@ pub(super) fn read(frame: &Frame<'_>, reader: &Reader, mut notes: Notes) -> Resu
 fn find_grid(
     frame: &Frame<'_>,
     stamps: Option<&[Stamp]>,
+    dated: &[usize],
     reader: &Reader,
     notes: &mut Notes,
 ) -> Result<Vec<Season>> {
     let is_year = |stamp: &Stamp| stamp.date().day_of_year() == 1;
     let annual = stamps.is_some_and(|stamps| stamps.iter().all(is_year));
-    let found =
+    let named =
         annual.then(|| grid::seasons(frame.names.main.iter().map(String::as_str))).flatten();
-    match (found, reader.layout) {
+    let values: Vec<usize> =
+        frame.numeric.iter().copied().filter(|j| annual && !dated.contains(j)).collect();
+    let by_place =
+        || grid::seasons_by_place(&values).filter(|_| reader.layout == Some(Layout::Grid));
+    let nameless =
+        matches!(values.len(), 12 | 13) && values.iter().all(|&j| frame.names.is_unnamed(j));
+    match (named.or_else(by_place), reader.layout) {
+        (None, None) if reader.detect_grid && nameless => {
+            let reason = "the columns beside the years have no names, and may be months or series; set the layout to grid or to columns";
+            return Err(fault(None, None, reason));
+        }
         (None, Some(Layout::Grid)) => {
             let reason =
                 "a grid needs years one way, and the twelve months or four quarters the other";
@@ -139,7 +165,7 @@ fn find_grid(
 }
 
 /// The moment of each entry: that of each row, or in a grid that of each season in each row.
-fn spread(periods: Periods, seasons: &[Season]) -> Vec<Option<crate::timeline::Moment>> {
+fn spread(periods: Periods, seasons: &[Season]) -> Vec<Option<Moment>> {
     if seasons.is_empty() {
         return periods.moments;
     }
@@ -152,6 +178,7 @@ fn spread(periods: Periods, seasons: &[Season]) -> Vec<Option<crate::timeline::M
 fn find_identifiers(
     frame: &Frame<'_>,
     periods: Option<&Periods>,
+    dated: &[usize],
     free: &[usize],
     reader: &Reader,
     notes: &mut Notes,
@@ -161,7 +188,7 @@ fn find_identifiers(
     }
     let found = match periods {
         _ if reader.layout == Some(Layout::Columns) => Vec::new(),
-        Some(periods) => identifiers::find(frame, periods, free)?,
+        Some(periods) => identifiers::find(frame, periods, dated, free)?,
         None => identifiers::find_undated(frame, free),
     };
     if !found.is_empty() {
@@ -204,6 +231,16 @@ fn find_measures(
         }
         _ => Ok(measures),
     }
+}
+
+/// Another column with the name of that of the dates but other cells, as where two tables stand side by side.
+fn second_dates(frame: &Frame<'_>, dates: usize) -> Option<usize> {
+    let stem =
+        |j: usize| frame.name(j).strip_suffix(&format!(" ({})", j + 1)).unwrap_or(frame.name(j));
+    let differs = |j: usize| {
+        frame.cells(j).zip(frame.cells(dates)).any(|(one, other)| !one.is_empty() && one != other)
+    };
+    (0..frame.width()).find(|&j| j.abs_diff(dates) > 1 && stem(j) == stem(dates) && differs(j))
 }
 
 /// Refuses a date that comes twice in one series of a long table.

@@ -79,8 +79,12 @@ impl<'a> Frame<'a> {
             }
             above.push_back(row);
         }
-        let (near, mut header) = header::find(above.make_contiguous(), &profile);
         let sample = data.sample();
+        // Rows about the place or the request may be wider than the table under them.
+        let widest = sample.iter().map(Row::len).max().unwrap_or(0);
+        let mut narrow = profile.clone();
+        narrow.numeric.retain(|&j| j < widest);
+        let (near, mut header) = header::find(above.make_contiguous(), &narrow);
 
         // R writes no name above its row names. With commas, a decimal comma would look the same.
         let spaced = rows.separator == Some(Separator::Space);
@@ -165,6 +169,10 @@ fn measure(
     while let Some(row) = scan.advance() {
         let cells = row.extent();
         check_width(row, limit)?;
+        // A last row may be short, as that of a year in progress is, but not a lone number.
+        if exactly.is_some_and(|exactly| exactly > 1) && cells == 1 {
+            uneven.get_or_insert(row.line());
+        }
         if uneven.is_some() {
             let reason = "the row has another number of cells than the first, and spaces do not show which are empty; write NA in them, or set the separator";
             return Err(fault(uneven, None, reason));

@@ -41,6 +41,19 @@ pub(super) fn seasons<'a>(labels: impl Iterator<Item = &'a str>) -> Option<Vec<S
     })
 }
 
+/// The first twelve columns as months, or else four as quarters, if at most a total follows.
+pub(super) fn seasons_by_place(columns: &[usize]) -> Option<Vec<Season>> {
+    let (unit, count) = match columns.len() {
+        12.. => ('m', 12),
+        4 | 5 => ('q', 4),
+        _ => return None,
+    };
+    let season = |(&index, number)| {
+        Some(Season { index, stamp: date::part_of_year(&format!("{unit}{number}"))? })
+    };
+    columns.iter().zip(1..=count).map(season).collect()
+}
+
 /// Whether the seasons start with the year, so that each lies in the year that labels it.
 pub(super) fn is_calendar_year(seasons: &[Season]) -> bool {
     let dates = || seasons.iter().map(|season| season.stamp.date());

@@ -131,9 +131,14 @@ struct Runs {
     last: String,
 }
 
-/// The identifiers of a table with these dates: none if it is not a long table. `free` are the
-/// columns that may serve.
-pub(super) fn find(frame: &Frame<'_>, periods: &Periods, free: &[usize]) -> Result<Vec<usize>> {
+/// The identifiers of a table with these dates: none if it is not a long table. The columns `dated`
+/// hold the dates, and those that are `free` may serve.
+pub(super) fn find(
+    frame: &Frame<'_>,
+    periods: &Periods,
+    dated: &[usize],
+    free: &[usize],
+) -> Result<Vec<usize>> {
     let date = |i: usize| periods.moments[i].filter(|&moment| !periods.may_repeat(moment));
     let mut dates: Vec<_> = (0..frame.len).filter_map(date).collect();
     let count = dates.len();
@@ -185,13 +190,23 @@ pub(super) fn find(frame: &Frame<'_>, periods: &Periods, free: &[usize]) -> Resu
     if 2 * series > frame.len || repeated == 0 && !columns.iter().any(|&j| needed(j)) {
         return Ok(Vec::new());
     }
-    if let [j] = columns[..]
-        && annual
-        && series == 12
-        && 2 * runs[j].changes > frame.len
-        && j.checked_sub(1).is_some_and(|before| !free.contains(&before))
-    {
-        let reason = "the twelve labels in each year may be months or series; write months as numbers and set the date columns, or set the identifier columns";
+    // Labels that take turns within each date may be its parts, in words that are not known here.
+    let divides_dates = |&j: &usize| {
+        let levels = frame.len - self::repeats(frame.data, &[j], |_, _| Some(()));
+        let numbered = frame.cells(j).all(|cell| cell.contains(char::is_numeric));
+        let beside = [j.wrapping_sub(1), j + 1].iter().any(|k| dated.contains(k));
+        let parts = match levels {
+            12 => annual,
+            4 | 52 | 53 => annual && numbered,
+            24 | 48 | 96 => !annual && numbered,
+            _ => false,
+        };
+        words::hints_at_dates(frame.name(j)) || parts && beside
+    };
+    let mut in_turn =
+        columns.iter().copied().filter(|&j| 2 * runs[j].changes > frame.len && !needed(j));
+    if let Some(j) = in_turn.find(divides_dates) {
+        let reason = "its labels may be parts of the dates or names of series; write them as numbers and set the date columns, or set the identifier columns";
         return Err(fault(None, Some(frame.name(j)), reason));
     }
     Ok(columns)

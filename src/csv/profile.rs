@@ -19,7 +19,7 @@ struct Tally {
     last_date: String,
 }
 
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(super) struct Profile {
     /// The columns that hold mostly numbers.
     pub(super) numeric: Vec<usize>,

@@ -83,7 +83,7 @@ impl Candidates {
         let has = |wanted| self.live.iter().any(|(reading, _)| *reading == wanted);
         let (decimal, alone) = (has(Reading::Year), self.live.len() == 1);
         self.retain(|reading, stamps| match reading {
-            Reading::Fiscal | Reading::MidMonth => alone,
+            Reading::Fiscal | Reading::MidMonth | Reading::Unix => alone,
             // Among decimal years, "2024" is the start of the year and not the whole of it.
             _ => !(decimal && stamps.iter().any(|stamp| stamp.span == Spacing::Annual)),
         });

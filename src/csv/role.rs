@@ -38,11 +38,16 @@ impl Role {
         let is_label = whole && words::CODE.is_in(name)
             || (part || words::names_dates(name)) && (whole || rises())
             || long_enough && timeline.is_some_and(|timeline| repeats_date(column, timeline));
-        let counts = |by: f64| whole && long_enough && steps().all(|step| step == by);
-        // Row numbers may skip where the dates do.
-        let mut lags = column.present().map(|(slot, value)| value - slot as f64);
-        let numbers_slots = lags.next().is_some_and(|first| lags.all(|lag| lag == first));
-        let counts_rows = counts(1.0) || counts(-1.0) || whole && long_enough && numbers_slots;
+        // Row numbers and years may skip some, and a clock may tick by any step.
+        let count = steps().count();
+        let counts = |by: f64| {
+            whole
+                && steps().all(|step| step * by > 0.0)
+                && 3 * steps().filter(|&step| step == by).count() >= 2 * count
+        };
+        let first = steps().next().unwrap_or(0.0);
+        let ticks = steps().all(|step| (step - first).abs() <= 1e-9 * first.abs());
+        let counts_rows = long_enough && (ticks || counts(1.0) || counts(-1.0));
         if is_label {
             Self::Label
         } else if steps().all(|step| step == 0.0) || counts_rows {

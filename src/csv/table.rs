@@ -62,7 +62,7 @@ impl Table {
 
     /// The indices of the columns that are series: not dates, row numbers or codes, and not empty.
     ///
-    /// A constant column counts as a code, and one that goes up or down by 1 as row numbers, unless
+    /// A constant column counts as a code, and one that goes up or down in equal steps as row numbers, unless
     /// the file has nothing else. [`column`](Self::column) returns the others too.
     pub fn series(&self) -> Vec<usize> {
         (0..self.roles.len()).filter(|&j| self.roles[j] == Role::Series).collect()

@@ -55,6 +55,12 @@ pub(super) const HOUR: Words = Words("hour hr hh stunde heure hora ora uur godzi
 pub(super) const MINUTE: Words = Words("minute minuto minuut 分");
 pub(super) const SECOND: Words = Words("second sekunde seconde segundo 秒");
 
+/// A column of times of day, however they are written.
+pub(super) const CLOCK: Words = Words("time zeit uhrzeit heure hora ora tijd 時刻 時間");
+/// Short names that mean a part of a date only beside the part before it.
+pub(super) const SHORT_PART: Words =
+    Words("m mm mo mon mn mth q qq per period periode d dd dy h he min mi");
+
 const DATE: Words = Words(
     "date datum fecha time time_period period periode période zeit obs 日付 年月 年月日 時点",
 );
@@ -94,29 +100,39 @@ pub(super) fn hints_at_dates(name: &str) -> bool {
 }
 
 /// The months in English, German, French, Spanish, Italian, Portuguese, Dutch, the Scandinavian
-/// languages, Polish, Turkish and Russian.
+/// languages, Polish, Turkish, Russian, Finnish, Czech, Romanian, Hungarian and Indonesian.
 const MONTHS: [Words; 12] = [
     Words(
-        "january januari janvier enero gennaio jänner janeiro styczeń stycznia ocak январь января",
+        "january januari janvier enero gennaio jänner janeiro styczeń stycznia ocak январь января tammikuu leden ianuarie január",
     ),
     Words(
-        "february februari février fevrier febrero febbraio fevereiro luty lutego şubat февраль февраля",
-    ),
-    Words("march märz maerz mrz mars marzo março maart mrt marts marzec marca марта"),
-    Words("april avril abril aprile kwiecień kwietnia nisan апрель апреля"),
-    Words("may mai mayo maggio maio mei maja mayıs май мая"),
-    Words("june juni juin junio giugno junho czerwiec czerwca haziran июнь июня"),
-    Words("july juli juillet julio luglio julho lipiec lipca temmuz июль июля"),
-    Words("augustus augusti août aout agosto sierpień sierpnia ağustos августа"),
-    Words(
-        "september septembre septiembre settembre setembro wrzesień września eylül сентябрь сентября",
+        "february februari février fevrier febrero febbraio fevereiro luty lutego şubat февраль февраля helmikuu únor februarie február",
     ),
     Words(
-        "october oktober octobre octubre ottobre outubro październik października ekim октябрь октября",
+        "march märz maerz mrz mars marzo março maart mrt marts marzec marca марта maaliskuu březen martie március maret",
     ),
-    Words("november novembre noviembre novembro listopada kasım ноябрь ноября"),
     Words(
-        "december dezember décembre decembre diciembre dicembre dezembro desember grudzień grudnia aralık декабрь декабря",
+        "april avril abril aprile kwiecień kwietnia nisan апрель апреля huhtikuu duben aprilie április",
+    ),
+    Words("may mai mayo maggio maio mei maja mayıs май мая toukokuu květen május"),
+    Words(
+        "june juni juin junio giugno junho czerwiec czerwca haziran июнь июня kesäkuu červen iunie június",
+    ),
+    Words(
+        "july juli juillet julio luglio julho lipiec lipca temmuz июль июля heinäkuu červenec iulie július",
+    ),
+    Words(
+        "augustus augusti août aout agosto sierpień sierpnia ağustos августа elokuu srpen augusztus agustus",
+    ),
+    Words(
+        "september septembre septiembre settembre setembro wrzesień września eylül сентябрь сентября syyskuu září septembrie szeptember",
+    ),
+    Words(
+        "october oktober octobre octubre ottobre outubro październik października ekim октябрь октября lokakuu říjen octombrie október",
+    ),
+    Words("november novembre noviembre novembro listopada kasım ноябрь ноября marraskuu noiembrie"),
+    Words(
+        "december dezember décembre decembre diciembre dicembre dezembro desember grudzień grudnia aralık декабрь декабря joulukuu prosinec decembrie",
     ),
 ];
 
