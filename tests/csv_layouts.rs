@@ -67,7 +67,7 @@ macro_rules! inputs {
             let table = reader().parse(input($file)).unwrap();
             assert_eq!(outline(&table, table.default_series().unwrap()), $outline);
             assert_eq!(table.series().len(), $count);
-            assert!(has_note(&table, $note) || $note == "" && table.notes().is_empty(), "{table}");
+            assert!(has_note(&table, $note) || $note.is_empty() && table.notes().is_empty(), "{table}");
         }
     )*};
 }
@@ -198,6 +198,7 @@ fn one_monthly_series_in_many_layouts() {
         down("date,value", &|i| format!("{}{}", if i == 20 { "date,value\n" } else { "" }, iso(i))),
         down("# year month value", &|i| format!("  {}  {:2}", year(i), month(i))).replace(',', " "),
         by_year(&format!(",{}", MONTHS.join(","))),
+        by_year(&format!("Year,{}\n{}", MONTHS.join(","), ",-".repeat(12))),
         by_year("Year,1,2,3,4,5,6,7,8,9,10,11,12"),
         file("Month,2019,2020,2021", 12, |m| {
             format!("{},{},{},{}", MONTHS[m], value(m), value(m + 12), value(m + 24))
@@ -236,6 +237,12 @@ fn one_monthly_series_in_many_layouts() {
 }
 
 #[test]
+fn years_side_by_side_over_numbered_days_stay_columns() {
+    let days = file("day,2019,2020,2021", 30, |i| format!("{},{}", i + 1, cells(i..i + 3)));
+    assert!(default(reader(), days).starts_with("2019: 30 from"));
+}
+
+#[test]
 fn long_tables() {
     let two_values = file("day,ticker,open,close", 8, |k| {
         format!("2024-01-0{},{},{}", k / 2 + 1, ["A", "B"][k % 2], cells(k..k + 2))
@@ -264,6 +271,10 @@ fn long_tables() {
         format!("{},{}-01-01,{}", ["a", "b"][k / 10], 2000 + k, value(k))
     });
     assert_eq!(default(reader(), apart), "a: 10 from 100.5 to 113.5; annual, 2000 to 2019");
+
+    let mut slip = input("b2_long_unique_id.csv");
+    slip.extend(b"nroth,2022-01-01,7\n");
+    assert!(has_note(&reader().parse(slip).unwrap(), "misspelling"));
 
     let mut twice = input("b2_long_unique_id.csv");
     twice.extend(b"north,2020-02-01,7\n");
@@ -347,7 +358,8 @@ fn codes_for_missing_values_and_units_after_values() {
 
 #[test]
 fn spellings_of_times() {
-    let spellings: [(&str, fn(usize, usize) -> String); 9] = [
+    type Stamp = fn(usize, usize) -> String;
+    let spellings: [(&str, Stamp); 9] = [
         ("t", |day, hour| format!("2022-03-{day}T{hour:02}:00:00.000Z")),
         ("t", |day, hour| {
             format!("3/{day}/2022 {}:00 {}", (hour + 11) % 12 + 1, ["AM", "PM"][hour / 12])

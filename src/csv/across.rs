@@ -59,6 +59,7 @@ impl<'a> Across<'a> {
         }
 
         let data: Vec<Row> = body.sample().into_iter().filter(|row| found.is_data(row)).collect();
+        let counted = found.columns[0] == 1 && across_header::counts_periods(header.cell(0), &data);
         let has_dates = |j| across_header::has_dates_down(header.cell(j), &data, j);
         if data.is_empty() || (0..found.columns[0].max(1)).any(has_dates) {
             return Ok(None);
@@ -72,8 +73,8 @@ impl<'a> Across<'a> {
                 found.columns[0] == 1 || number::whole(data[seasons[0].index].cell(0)).is_none()
             });
         match (seasons, reader.layout) {
-            (None, Some(_)) => return Ok(None),
-            (None, None) => notes.assume(
+            (None, layout) if counted || layout.is_some() => return Ok(None),
+            (None, _) => notes.assume(
                 "each row is a series, with its dates in the header; otherwise set the layout",
             ),
             (Some(_), None) if !reader.detect_grid || reader.no_dates => {
@@ -280,9 +281,11 @@ impl<'a> Across<'a> {
             let sample: Vec<Row> =
                 body.sample().into_iter().filter(|row| self.is_data(row)).collect();
             let is_text = |&j: &usize| sample.iter().any(|row| row.kind(j) == Kind::Text);
-            let leading = labels.iter().copied().filter(|&j| j < self.columns[0]);
-            let texts: Vec<usize> = leading.clone().filter(is_text).collect();
-            let candidates = if texts.is_empty() { leading.collect() } else { texts };
+            let (before, after) = labels.split_at(self.columns[0]);
+            let texts = |columns: &[usize]| columns.iter().copied().filter(is_text).collect();
+            let choices: [Vec<usize>; 3] = [texts(before), before.to_vec(), texts(after)];
+            let candidates =
+                choices.into_iter().find(|columns| !columns.is_empty()).unwrap_or_default();
             identifiers::fewest(candidates, |_| false, repeats)
         } else {
             header.find_all(&reader.identifier_columns)?

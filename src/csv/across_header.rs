@@ -120,6 +120,17 @@ pub(super) fn has_dates_down(name: &str, data: &[Row], column: usize) -> bool {
         && 2 * changes >= data.len()
 }
 
+/// Whether the first column numbers the rows or names days or weeks, as where years are compared.
+pub(super) fn counts_periods(name: &str, data: &[Row]) -> bool {
+    let numbers = || data.iter().map(|row| number::whole(row.cell(0)));
+    let from = |first: u32| numbers().zip(first..).all(|(number, count)| number == Some(count));
+    from(0)
+        || from(1)
+        || words::hints_at_dates(name)
+            && !name.contains('\\')
+            && data.iter().all(|row| row.cell(0).contains(char::is_numeric))
+}
+
 /// The first column of values, if labelled rows stand under no header or one that only numbers its
 /// columns, as `V2, V3` or `d_1, d_2` do.
 pub(super) fn numbered_columns(header: Option<&Row>, data: &[Row]) -> Option<usize> {

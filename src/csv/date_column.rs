@@ -68,7 +68,13 @@ pub(super) fn find(frame: &Frame<'_>, reader: &Reader, notes: &mut Notes) -> Res
         && date_parts::holds_years(frame, 0)
         && grid::seasons(frame.names.main.iter().map(String::as_str)).is_some()
     {
-        return read(Parts::whole(0), notes);
+        let parts = Parts::whole(0);
+        return choose(
+            frame,
+            candidates(frame, &parts, &[Reading::DayFirst, Reading::Year]),
+            parts,
+            notes,
+        );
     }
     for column in (0..frame.width()).filter(|&j| Some(j) != frame.dates) {
         if let Some(found) = as_numbers(frame, column) {

@@ -1,5 +1,6 @@
 //! Tables whose periods run down the rows: a series in each column, long tables, and grids.
 
+use super::column::Column;
 use super::date::Stamp;
 use super::date_column::{self, Dates};
 use super::frame::Frame;
@@ -49,6 +50,7 @@ pub(super) fn read(frame: &Frame<'_>, reader: &Reader, mut notes: Notes) -> Resu
     let groups = (!keys.is_empty())
         .then(|| Groups::new(frame.data, &keys, &skipped, is_kept))
         .transpose()?;
+    groups.iter().for_each(|groups| identifiers::note_strays(groups, &mut notes));
     let group = |row: usize| groups.as_ref().map_or(0, |groups| groups.of_row[row] as usize);
     // A row of a grid holds several periods of one series, and any other row one period of several.
     let (per_row, per_group) =
@@ -56,18 +58,7 @@ pub(super) fn read(frame: &Frame<'_>, reader: &Reader, mut notes: Notes) -> Resu
     let slots = match (periods.take(), &groups) {
         (Some(mut periods), _) => {
             periods.drop_repeated_hours(group, &mut notes);
-            let column = Some(frame.name(dated[0]));
-            if groups.is_some() {
-                check_unique(frame, &periods, &keys, column)?;
-            }
-            let moments = spread(periods, &seasons);
-            Slots::dated(
-                &moments,
-                groups.is_some(),
-                column,
-                |entry| line(entry / per_row),
-                &mut notes,
-            )?
+            arrange(frame, periods, &seasons, &keys, frame.name(dated[0]), &mut notes)?
         }
         (None, Some(groups)) => Slots::undated_by_series(&groups.of_row, groups.names.main.len()),
         (None, None) => Slots::undated(frame.len),
@@ -93,19 +84,8 @@ pub(super) fn read(frame: &Frame<'_>, reader: &Reader, mut notes: Notes) -> Resu
         });
     };
     let mut columns = values::gather(frame.data, &names.main, entries, reader, &mut notes)?;
-    if let Some(other) =
-        dated.first().and_then(|&j| second_dates(frame, j)).filter(|_| groups.is_none())
-    {
-        let reason = format!(
-            "its dates are in {:?}, and differ from those of the table; set the date columns",
-            frame.name(other)
-        );
-        let own = dated[0].min(other)..dated[0].max(other);
-        for (column, &j) in
-            columns.iter_mut().zip(&measures).filter(|(_, j)| own.contains(j) == (other < dated[0]))
-        {
-            column.fault = Some(Box::new(fault(None, Some(frame.name(j)), &reason)));
-        }
+    if let (Some(&dates), None) = (dated.first(), &groups) {
+        refuse_other_table(frame, dates, &measures, &mut columns);
     }
 
     let is_sole = named.is_some()
@@ -233,32 +213,48 @@ fn find_measures(
     }
 }
 
-/// Another column with the name of that of the dates but other cells, as where two tables stand side by side.
-fn second_dates(frame: &Frame<'_>, dates: usize) -> Option<usize> {
+/// Where two tables stand side by side with different dates, makes the columns of the other an error.
+fn refuse_other_table(frame: &Frame<'_>, dates: usize, measures: &[usize], columns: &mut [Column]) {
     let stem =
         |j: usize| frame.name(j).strip_suffix(&format!(" ({})", j + 1)).unwrap_or(frame.name(j));
     let differs = |j: usize| {
         frame.cells(j).zip(frame.cells(dates)).any(|(one, other)| !one.is_empty() && one != other)
     };
-    (0..frame.width()).find(|&j| j.abs_diff(dates) > 1 && stem(j) == stem(dates) && differs(j))
+    let is_twin = |&j: &usize| j.abs_diff(dates) > 1 && stem(j) == stem(dates);
+    let twins: Vec<usize> = (0..frame.width()).filter(is_twin).collect();
+    for (column, &j) in columns.iter_mut().zip(measures) {
+        let nearest = twins.iter().chain([&dates]).filter(|&&k| k < j).max();
+        if let Some(&other) = nearest.filter(|&&k| k != dates && differs(k)) {
+            let reason = format!(
+                "its dates are in {:?}, and differ from those of the table; set the date columns",
+                frame.name(other)
+            );
+            column.fault = Some(Box::new(fault(None, Some(frame.name(j)), reason)));
+        }
+    }
 }
 
-/// Refuses a date that comes twice in one series of a long table.
-fn check_unique(
+/// The slot of each entry. No date may come twice in a series, of which `keys` tell several apart.
+fn arrange(
     frame: &Frame<'_>,
-    periods: &Periods,
+    periods: Periods,
+    seasons: &[Season],
     keys: &[usize],
-    column: Option<&str>,
-) -> Result<()> {
-    let Some([first, second]) =
-        identifiers::first_repeat(frame.data, keys, |i, _| periods.moments[i])
-    else {
-        return Ok(());
-    };
-    let reason = format!(
-        "the date is repeated from row {first} in the same series; keep one row for each, or set the identifier columns"
-    );
-    Err(fault(Some(second), column, reason))
+    column: &str,
+    notes: &mut Notes,
+) -> Result<Slots> {
+    let shared = !keys.is_empty();
+    if shared
+        && let Some([first, second]) =
+            identifiers::first_repeat(frame.data, keys, |i, _| periods.moments[i])
+    {
+        let reason = format!(
+            "the date is repeated from row {first} in the same series; keep one row for each, or set the identifier columns"
+        );
+        return Err(fault(Some(second), Some(column), reason));
+    }
+    let line = |entry: usize| frame.data.line(entry / seasons.len().max(1));
+    Slots::dated(&spread(periods, seasons), shared, Some(column), line, notes)
 }
 
 /// The names of each column of values in each group.

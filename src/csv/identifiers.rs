@@ -5,7 +5,7 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 
 use super::frame::Frame;
 use super::header::Names;
-use super::note::fault;
+use super::note::{Notes, fault};
 use super::number;
 use super::periods::Periods;
 use super::sheet::{Row, Rows};
@@ -48,6 +48,20 @@ impl Groups {
             of_row.push(series);
         }
         Ok(Self { of_row, names: Names::new(names, "series") })
+    }
+}
+
+/// Notes each series that has one row where most have many, since its name may be a slip.
+pub(super) fn note_strays(groups: &Groups, notes: &mut Notes) {
+    let mut lengths = vec![0; groups.names.main.len()];
+    groups.of_row.iter().for_each(|&series| lengths[series as usize] += 1);
+    let usually_long = groups.of_row.len() >= 8 * lengths.len();
+    for (name, _) in
+        groups.names.main.iter().zip(lengths).filter(|&(_, rows)| usually_long && rows == 1)
+    {
+        notes.assume(format!(
+            "{name:?}, which has only one row, is a series and no misspelling of another"
+        ));
     }
 }
 

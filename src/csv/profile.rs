@@ -92,7 +92,9 @@ impl Profile {
             None => {
                 // A column of dates or row numbers may go on beside a narrower table.
                 let least = if self.ordered { 1 } else { self.numeric[self.numeric.len() / 2] };
-                values && row.len() > least && !is_total(row)
+                // Among units, a dash says that a column has none.
+                let is_units = || self.ordered && row.cells().all(|cell| matches!(cell, "" | "-"));
+                values && row.len() > least && !is_total(row) && !is_units()
             }
         }
     }

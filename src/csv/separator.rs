@@ -15,7 +15,9 @@ pub(super) fn detect(text: &str, notes: &mut Notes) -> Result<Option<Separator>>
     let is_data = |row: &&Row| row.len() > 1 && row.kinds().any(Kind::is_value);
     let counts = MARKS.map(|mark| sample(Some(mark)).iter().filter(is_data).count());
     let lines = sample(None);
-    let is_whole = |line: &&Row| line.kind(0).is_value();
+    // pandas heads a series without a name with ",0".
+    let is_whole =
+        |line: &&Row| line.kind(0).is_value() && (line.line(), line.cell(0)) != (1, ",0");
     let whole_lines = lines.iter().filter(is_whole).count();
     let most = counts.into_iter().max().unwrap_or(0).max(whole_lines);
 

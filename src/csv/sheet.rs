@@ -90,11 +90,11 @@ impl Row {
     }
 
     pub(super) fn cell(&self, column: usize) -> &str {
-        self.cells.get(column).unwrap_or_default().trim()
+        trim(self.cells.get(column).unwrap_or_default())
     }
 
     pub(super) fn cells(&self) -> impl Iterator<Item = &str> {
-        self.cells.iter().map(str::trim)
+        self.cells.iter().map(trim)
     }
 
     pub(super) fn kind(&self, column: usize) -> Kind {
@@ -118,6 +118,15 @@ impl Row {
 
     pub(super) fn text(&self) -> String {
         self.cells().filter(|cell| !cell.is_empty()).collect::<Vec<_>>().join(", ")
+    }
+}
+
+/// Most cells need no trimming, which their first and last bytes show at once.
+#[inline]
+fn trim(cell: &str) -> &str {
+    match cell.as_bytes() {
+        [b'!'..=b'~'] | [b'!'..=b'~', .., b'!'..=b'~'] => cell,
+        _ => cell.trim(),
     }
 }
 
