@@ -102,7 +102,19 @@ fn the_regression_is_the_line_through_the_variances() {
         (a - 2.0 * b + c).abs() / 48f64.sqrt(),
         epsilon = 1e-10
     );
-    assert!(WaveletRegression::new().fit(&y).unwrap_err().to_string().contains("MODWT"));
+}
+
+#[test]
+fn the_regression_takes_any_length_and_a_few_more_values_hardly_move_it() {
+    let (y, estimator) = (fractional(0.2, 2700, 3), WaveletRegression::new());
+    let whole = estimator.fit(&y[..2688]).unwrap();
+    for len in 2689..=2700 {
+        let estimate = estimator.fit(&y[..len]).unwrap();
+        assert_eq!(estimate.band(), whole.band());
+        assert_abs_diff_eq!(estimate.d(), whole.d(), epsilon = 2e-3);
+    }
+    let last = estimator.fit(&y[2367..]).unwrap().d();
+    assert_abs_diff_eq!(estimator.rolling(&y, 333).unwrap().d()[2367], last, epsilon = 1e-9);
 }
 
 #[test]

@@ -18,6 +18,17 @@ pub(super) struct Pattern {
 }
 
 impl Pattern {
+    /// The pattern of the coefficients that are not `known`.
+    pub(super) fn without(self, known: &[Option<f64>]) -> Self {
+        let free: Vec<usize> = (0..self.weekly.len()).filter(|&j| known[j].is_none()).collect();
+        Self {
+            weekly: free.iter().map(|&j| self.weekly[j]).collect(),
+            coefficients: free.iter().map(|&j| self.coefficients[j]).collect(),
+            covariance: self.covariance.map(|all| all.select_rows(&free).select_columns(&free)),
+            df: self.df,
+        }
+    }
+
     /// The level of each day less the mean of the week, unless no regressor tells the days apart.
     pub(super) fn levels(&self) -> Option<Estimates> {
         let weights = DMatrix::from_column_slice(7, self.weekly.len(), self.weekly.as_flattened());

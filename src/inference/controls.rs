@@ -2,9 +2,11 @@
 
 use std::collections::BTreeMap;
 
-use super::Variable;
+use nalgebra::DMatrix;
+
+use super::{Variable, Variables};
 use crate::Result;
-use crate::numeric::check;
+use crate::numeric::{check, vector};
 
 /// What a specification was told, by the names of its estimates and in the units of the data.
 #[derive(Debug, Clone, Default, PartialEq)]
@@ -63,6 +65,34 @@ impl Given {
             *value = self.fixed[i].or(self.start[i]).unwrap_or(*value);
         }
     }
+}
+
+impl Variables {
+    /// Subtracts from `y` the regressors whose coefficients are `known`, and returns the others.
+    pub(crate) fn without_known(&self, known: &[Option<f64>], y: &mut [f64]) -> Result<Self> {
+        for (column, coefficient) in self.columns().zip(known) {
+            coefficient.iter().for_each(|coefficient| vector::axpy(-coefficient, column, y));
+        }
+        let free: Vec<usize> = (0..known.len()).filter(|&j| known[j].is_none()).collect();
+        let names: Vec<String> = free.iter().map(|&j| self.names()[j].clone()).collect();
+        Self::new(self.matrix().select_columns(&free), names)
+    }
+}
+
+/// All the values and their covariance, from those of the ones that are not `fixed`.
+pub(crate) fn among_fixed(
+    fixed: &[Option<f64>],
+    values: &[f64],
+    covariance: &DMatrix<f64>,
+) -> (Vec<f64>, DMatrix<f64>) {
+    let free: Vec<usize> = (0..fixed.len()).filter(|&i| fixed[i].is_none()).collect();
+    let mut all: Vec<f64> = fixed.iter().map(|value| value.unwrap_or(0.0)).collect();
+    let mut whole = DMatrix::zeros(fixed.len(), fixed.len());
+    for (a, &i) in free.iter().enumerate() {
+        all[i] = values[a];
+        free.iter().enumerate().for_each(|(b, &j)| whole[(i, j)] = covariance[(a, b)]);
+    }
+    (all, whole)
 }
 
 /// Writes the builder methods `fix`, `start_at` and `start_from`, inside the `impl` of a

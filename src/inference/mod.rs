@@ -24,7 +24,7 @@ mod warning;
 
 pub use bootstrap::Bootstrap;
 pub(crate) use bootstrap::{Progress, percentile_interval};
-pub(crate) use controls::{Controls, Given, control_methods};
+pub(crate) use controls::{Controls, Given, among_fixed, control_methods};
 pub(crate) use covariance::InverseInformation;
 pub use criteria::{Criteria, Criterion};
 pub(crate) use estimate::invert_information;

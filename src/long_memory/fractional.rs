@@ -6,6 +6,9 @@ use crate::Result;
 use crate::numeric::fft::{self, RealFft};
 use crate::numeric::{check, simd::vectorized};
 
+/// The longest simulated path. Its transforms take up to 200 bytes a value.
+pub(super) const MAX_PATH: usize = 10_000_000;
+
 /// The fractional difference (1 − B)ᵈyₜ = Σ πₖyₜ₋ₖ, with π₀ = 1 and πₖ = πₖ₋₁(k − 1 − d)/k
 /// (Granger and Joyeux 1980; Hosking 1981).
 ///

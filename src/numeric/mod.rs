@@ -31,4 +31,5 @@ pub(crate) mod random;
 pub(crate) mod riccati;
 pub(crate) mod scale;
 pub(crate) mod simd;
+pub(crate) mod stationary;
 pub(crate) mod vector;

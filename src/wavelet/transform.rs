@@ -244,7 +244,7 @@ pub(super) fn check_size(transform: Transform, levels: usize, period: usize) -> 
 }
 
 /// Checks that a DWT with this many levels can use every one of `n` observations.
-pub(crate) fn check_divisible(n: usize, multiple: usize, levels: usize) -> Result<()> {
+fn check_divisible(n: usize, multiple: usize, levels: usize) -> Result<()> {
     if n.is_multiple_of(multiple) {
         return Ok(());
     }

@@ -6,6 +6,7 @@ mod daily;
 mod support;
 
 mod adjustment;
+mod controls;
 mod decomposition;
 mod regressors;
 

@@ -124,3 +124,11 @@ fn exact_cycles_and_lines_leave_nothing_to_estimate() {
     assert!(degenerate(TwoStepLocalWhittle::new().trend(Trend::Linear).fit(&line)));
     assert!(TwoStepLocalWhittle::new().trend(Trend::None).fit(&noise(50, 1)).is_err());
 }
+
+/// The objective has a second, higher minimum at 0.446.
+#[test]
+fn the_two_step_estimate_for_the_nile_is_the_global_minimum() {
+    let flows = crate::support::load("u_nile.csv");
+    let d = TwoStepLocalWhittle::new().fit(flows.series(0)).unwrap().d();
+    assert_relative_eq!(d, 0.60, epsilon = 0.01);
+}

@@ -8,7 +8,7 @@ use lagwise::{Error, Variables, Warning};
 use crate::processes::{process, toeplitz};
 use crate::support::{ar1, noise};
 
-const ESTIMATORS: [ArfimaEstimator; 3] = [
+pub const ESTIMATORS: [ArfimaEstimator; 3] = [
     ArfimaEstimator::MaximumLikelihood,
     ArfimaEstimator::Whittle,
     ArfimaEstimator::ConditionalSumOfSquares,

@@ -132,3 +132,18 @@ fn the_two_sample_statistic_is_a_ratio_of_rescaled_variances() {
     assert_relative_eq!(purged(&mixed).statistic(), purged(&a).statistic(), max_relative = 1e-10);
     assert!(matches!(EqualMemory::new().test(&a, &b[1..]), Err(Error::LengthMismatch { .. })));
 }
+
+#[test]
+fn the_date_is_seldom_far_off_and_a_change_of_variance_helps_it() {
+    for (variance, most) in [(1.0, 5), (9.0, 0)] {
+        let side = |d, variance, seed| {
+            let process = crate::processes::process(d, &[], &[]).with_variance(variance).unwrap();
+            process.simulate(500, seed).unwrap()
+        };
+        let is_far = |seed: &u64| {
+            let y = [side(0.0, 1.0, 2 * seed), side(0.35, variance, 2 * seed + 1)].concat();
+            MemoryChange::new().max_dates(20).test(&y).unwrap().break_index().abs_diff(500) > 100
+        };
+        assert!((0..40).filter(is_far).count() <= most);
+    }
+}

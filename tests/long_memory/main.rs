@@ -3,6 +3,7 @@
 #[path = "../support/mod.rs"]
 mod support;
 
+mod controls;
 mod estimators;
 mod fits;
 mod hypotheses;

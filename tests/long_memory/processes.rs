@@ -163,3 +163,12 @@ fn realized_variances_average_the_daily_variance() {
     assert!(still.log_variances().unwrap_err().to_string().contains("day 0"));
     assert!(realized_volatility(&days, &daily[1..]).is_err());
 }
+
+#[test]
+fn paths_too_long_for_memory_are_refused() {
+    let (noise, arfima) = (FgnProcess::new(0.7).unwrap(), process(0.3, &[], &[]));
+    for path in [noise.simulate(50_000_000, 1), arfima.simulate(50_000_001, 1)] {
+        assert!(matches!(path, Err(lagwise::Error::TooLarge { limit: 10_000_000, .. })));
+    }
+    assert!(arfima.autocovariances(50_000_000).is_err());
+}

@@ -11,7 +11,7 @@ use super::regression::Regression;
 use super::search::Optimum;
 use super::state::DecompositionState;
 use crate::calendar::{Effect, Period, effect::Design, pattern::Pattern};
-use crate::inference::{Summary, check_names};
+use crate::inference::{Given, Summary, check_names};
 use crate::model::{Residuals, implement};
 use crate::{
     Criteria, Criterion, Error, Estimates, Forecast, Result, TestResult, Variables, Warning,
@@ -42,7 +42,7 @@ impl Candidate {
         let log_likelihood = gls.log_likelihood(1.0) - gls.df as f64 * likelihood.sample.unit.ln();
         Ok(Self {
             dynamics: Dynamics(likelihood.layout.law.clone()),
-            criteria: Criteria::new(log_likelihood, likelihood.layout.len(), gls.df),
+            criteria: Criteria::new(log_likelihood, likelihood.layout.estimated(), gls.df),
             converged: optimum.minimum.converged,
         })
     }
@@ -105,9 +105,10 @@ impl DecompositionFit {
         if let Some(block) = best.covariance(&mut warnings) {
             covariance.view_mut((0, 0), (p, p)).copy_from(&block);
         }
-        let mut names: Vec<String> = layout.coordinates.iter().map(|c| c.name.clone()).collect();
-        names.extend_from_slice(sample.regressors.names());
+        let names = [&layout.names(), calendar.columns.names(), own.names()].concat();
         check_names(&names, p + k)?;
+        let held = names.iter().map(|name| sample.controls.fixed.get(name).copied());
+        let given = Given { fixed: held.collect(), start: Vec::new() };
         let values = [layout.reported(&system), beta.clone()].concat();
 
         let q = calendar.columns.width();
@@ -128,12 +129,12 @@ impl DecompositionFit {
         };
         let own = own.columns().map(<[f64]>::to_vec).collect();
         Ok(Self {
-            estimates: Estimates::new(names, &values, Some(covariance)),
+            estimates: Estimates::new(names, &values, Some(covariance)).with_fixed(&given),
             chosen,
             candidates,
             criterion,
             weekly_pattern: pattern(best)?.levels(),
-            fixed: pattern(fixed)?,
+            fixed: pattern(fixed)?.without(&sample.known),
             filter: DecompositionFilter::new(process, regression, warnings.clone(), y, own)?,
             warnings,
         })
@@ -159,7 +160,7 @@ impl DecompositionFit {
         self.weekly_pattern.as_ref()
     }
 
-    /// The F test that every calendar coefficient is zero.
+    /// The F test that every calendar coefficient is zero, besides any that you fixed.
     ///
     /// It is made in the model with fixed coefficients, whichever model was chosen, so that the
     /// choice does not distort it. Wald's statistic over the number q of calendar regressors is
@@ -197,7 +198,7 @@ impl DecompositionFit {
         self.chosen.log_likelihood()
     }
 
-    /// The information criteria. They count the variances and AR coefficients, and not the
+    /// The information criteria. They count the estimated variances and AR coefficients, and not the
     /// diffuse elements, which are the same in any two models that they can compare.
     pub fn criteria(&self) -> Criteria {
         self.chosen.criteria

@@ -1,12 +1,14 @@
 //! The coordinates in which the likelihood is searched, for data of order one.
 
+use std::ops::Range;
+
 use nalgebra::{DMatrix, DVector};
 
 use super::dynamics::Law;
 use super::system::{Block, Orders, System};
 use crate::Variables;
 use crate::calendar::pagan::pair_name;
-use crate::numeric::{levinson, optimize::Bounds, vector};
+use crate::numeric::{levinson, optimize::Bounds, stationary, vector};
 
 /// The largest autoregressive coefficient or partial autocorrelation.
 const MAX_CORRELATION: f64 = 0.999;
@@ -22,6 +24,8 @@ pub(super) enum Map {
     Correlation { of: usize },
     /// unit·x.
     Linear { unit: f64 },
+    /// unit·x, for an element of the Cholesky factor of a covariance.
+    Factor { unit: f64, diagonal: bool },
 }
 
 #[derive(Debug, Clone)]
@@ -30,12 +34,17 @@ pub(super) struct Coordinate {
     pub(super) map: Map,
     /// A rough second derivative of minus the log-likelihood, for the search's first step.
     pub(super) curvature: f64,
+    /// The value at which the parameter of this name is held, for data of order one.
+    pub(super) fixed: Option<f64>,
 }
 
 /// The coordinates of a model, in order: the variances of the irregular, the trend, the seasonal
 /// and the cycle, the cycle's partial autocorrelations, and then those of the moving coefficients.
 /// These are the variances followed by the AR coefficients, or for a full VAR(1) the Cholesky
 /// factor of the covariance followed by the transition, both by rows.
+///
+/// If one of the cycle's coefficients is fixed, their coordinates are the coefficients themselves. A
+/// fixed covariance determines its element of the factor.
 #[derive(Debug, Clone)]
 pub(super) struct Layout {
     pub(super) orders: Orders,
@@ -95,7 +104,11 @@ impl Layout {
                 for (i, j) in lower_triangle(w.width()) {
                     let kind = if i == j { "variance" } else { "covariance" };
                     let name = format!("{} {kind}", pair_name(names, i, j));
-                    layout.push(name, Map::Linear { unit: 0.2 * size(i).sqrt() }, 10.0);
+                    layout.push(
+                        name,
+                        Map::Factor { unit: 0.2 * size(i).sqrt(), diagonal: i == j },
+                        10.0,
+                    );
                 }
                 for (i, j) in square(w.width()) {
                     layout.push(
@@ -110,7 +123,7 @@ impl Layout {
     }
 
     fn push(&mut self, name: String, map: Map, curvature: f64) {
-        self.coordinates.push(Coordinate { name, map, curvature });
+        self.coordinates.push(Coordinate { name, map, curvature, fixed: None });
     }
 
     fn push_variance(&mut self, part: &str, floor: f64, curvature: f64) {
@@ -125,40 +138,83 @@ impl Layout {
         matches!(self.law, Law::Full(_))
     }
 
+    pub(super) fn names(&self) -> Vec<String> {
+        self.coordinates.iter().map(|coordinate| coordinate.name.clone()).collect()
+    }
+
+    /// The number of parameters that are not fixed.
+    pub(super) fn estimated(&self) -> usize {
+        self.coordinates.iter().filter(|coordinate| coordinate.fixed.is_none()).count()
+    }
+
+    /// The places of the cycle's AR coefficients.
+    pub(super) fn cycle(&self) -> Range<usize> {
+        let first = 1 + self.orders.current().iter().flatten().count();
+        first..first + self.orders.cycle
+    }
+
+    /// The cycle's fixed coefficients, if there are any.
+    fn fixed_cycle(&self) -> Option<Vec<Option<f64>>> {
+        let own = &self.coordinates[self.cycle()];
+        own.iter().any(|c| c.fixed.is_some()).then(|| own.iter().map(|c| c.fixed).collect())
+    }
+
+    /// A fixed parameter's coordinate stays at zero.
     pub(super) fn bounds(&self) -> Bounds {
-        let range = |coordinate: &Coordinate| match coordinate.map {
+        let direct = self.fixed_cycle().map_or(0..0, |_| self.cycle());
+        let range = |(i, coordinate): (usize, &Coordinate)| match coordinate.map {
+            _ if coordinate.fixed.is_some() => (0.0, 0.0),
             Map::Variance { floor } => (0.0, (MAX_VARIANCE / floor).ln_1p()),
-            Map::Correlation { .. } => (-MAX_CORRELATION.atanh(), MAX_CORRELATION.atanh()),
-            Map::Linear { .. } => (f64::NEG_INFINITY, f64::INFINITY),
+            Map::Correlation { .. } if !direct.contains(&i) => {
+                (-MAX_CORRELATION.atanh(), MAX_CORRELATION.atanh())
+            }
+            _ => (f64::NEG_INFINITY, f64::INFINITY),
         };
-        let (lower, upper) = self.coordinates.iter().map(range).unzip();
+        let (lower, upper) = self.coordinates.iter().enumerate().map(range).unzip();
         Bounds { lower, upper }
     }
 
-    /// The parameters at a point.
+    /// The parameters at a point. The partials of a cycle that is not stationary are NaN.
     pub(super) fn values(&self, x: &[f64]) -> Vec<f64> {
-        let value = |(coordinate, &x): (&Coordinate, &f64)| match coordinate.map {
-            Map::Variance { floor } => floor * f64::exp_m1(x),
-            Map::Correlation { .. } => f64::tanh(x),
-            Map::Linear { unit } => unit * x,
+        let value = |(coordinate, &x): (&Coordinate, &f64)| {
+            coordinate.fixed.unwrap_or_else(|| match coordinate.map {
+                Map::Variance { floor } => floor * f64::exp_m1(x),
+                Map::Correlation { .. } => f64::tanh(x),
+                Map::Linear { unit } | Map::Factor { unit, .. } => unit * x,
+            })
         };
-        self.coordinates.iter().zip(x).map(value).collect()
+        let mut values: Vec<f64> = self.coordinates.iter().zip(x).map(value).collect();
+        if let Some(fixed) = self.fixed_cycle() {
+            let ar: Vec<f64> =
+                fixed.iter().zip(&x[self.cycle()]).map(|(fixed, &x)| fixed.unwrap_or(x)).collect();
+            let partials = levinson::to_partials(&ar).unwrap_or_else(|| vec![f64::NAN; ar.len()]);
+            values[self.cycle()].copy_from_slice(&partials);
+        }
+        values
     }
 
-    /// The point that has these parameters. Those left out at the end are zero.
+    /// The point that has these parameters, or comes near them where some are fixed. Those left out
+    /// at the end are zero.
     pub(super) fn point(&self, values: &[f64]) -> Vec<f64> {
+        let mut values = values.to_vec();
+        values.resize(self.len(), 0.0);
         let x = |(coordinate, &value): (&Coordinate, &f64)| match coordinate.map {
             Map::Variance { floor } => (value / floor).ln_1p(),
             Map::Correlation { .. } => f64::atanh(value),
-            Map::Linear { unit } => value / unit,
+            Map::Linear { unit } | Map::Factor { unit, .. } => value / unit,
         };
-        self.coordinates.iter().zip(values.iter().chain(std::iter::repeat(&0.0))).map(x).collect()
+        let mut point: Vec<f64> = self.coordinates.iter().zip(&values).map(x).collect();
+        let completed = |fixed: Vec<_>| stationary::complete(&fixed, &values[self.cycle()]);
+        if let Some(ar) = self.fixed_cycle().and_then(completed) {
+            point[self.cycle()].copy_from_slice(&ar);
+        }
+        point
     }
 
     /// The model at a point with its variances times `scale`, or `None` if it is not stationary.
     pub(super) fn system(&self, x: &[f64], scale: f64) -> Option<System> {
         let (orders, g, values) = (self.orders, self.width, self.values(x));
-        let mut rest = &values[..];
+        let mut rest = Some(&values[..]).filter(|all| !all.iter().any(|value| value.is_nan()))?;
         let mut variance = |present: bool| {
             if present { rest.split_off_first().map(|value| value * scale) } else { Some(0.0) }
         };
@@ -175,7 +231,13 @@ impl Layout {
             }
             Law::Full(_) => {
                 let mut factor = DMatrix::zeros(g, g);
-                lower_triangle(g).zip(rest).for_each(|(at, &value)| factor[at] = value);
+                let own = self.coordinates[self.len() - rest.len()..].iter().zip(rest);
+                for ((i, j), (coordinate, &value)) in lower_triangle(g).zip(own) {
+                    factor[(i, j)] = match coordinate.fixed {
+                        Some(covariance) => factor_element(&factor, i, j, covariance)?,
+                        None => value,
+                    };
+                }
                 let transition = DMatrix::from_row_slice(g, g, &rest[rest.len() - g * g..]);
                 (transition, &factor * factor.transpose())
             }
@@ -206,6 +268,25 @@ impl Layout {
             }
         }
         values
+    }
+}
+
+/// The element of a Cholesky factor that gives this covariance, after the elements before it.
+pub(super) fn factor_element(
+    factor: &DMatrix<f64>,
+    i: usize,
+    j: usize,
+    covariance: f64,
+) -> Option<f64> {
+    /// The share of a variance within which what is left of it counts as zero.
+    const ROUNDING: f64 = 1e-9;
+    let left = covariance - (0..j).map(|k| factor[(i, k)] * factor[(j, k)]).sum::<f64>();
+    match left {
+        _ if left.abs() <= ROUNDING * covariance.abs() && (i == j || factor[(j, j)] == 0.0) => {
+            Some(0.0)
+        }
+        _ if i == j => (left > 0.0).then(|| left.sqrt()),
+        _ => (factor[(j, j)] != 0.0).then(|| left / factor[(j, j)]),
     }
 }
 

@@ -6,6 +6,7 @@ use nalgebra::{DMatrix, DVector};
 
 use super::layout::Layout;
 use super::system::{Block, Orders, System};
+use crate::inference::{Controls, among_fixed};
 use crate::numeric::cholesky::Cholesky;
 use crate::numeric::kalman::{Data, Filter, Path, StateSpace, Target};
 use crate::numeric::least_squares::{Qr, check_rank};
@@ -22,7 +23,11 @@ const DEPENDENT: f64 = 1e-6;
 /// the search is the same in any units, and its sums of squares do not cancel.
 pub(super) struct Sample {
     series: Vec<f64>,
+    /// Those whose coefficients are estimated.
     pub(super) regressors: Variables,
+    /// For each regressor of the model, its coefficient if that is fixed.
+    pub(super) known: Vec<Option<f64>>,
+    pub(super) controls: Controls,
     /// The first estimate of the coefficients.
     offset: Vec<f64>,
     /// What the series was divided by.
@@ -31,7 +36,16 @@ pub(super) struct Sample {
 
 impl Sample {
     /// Checks that the data determine the start and the coefficients, and leave something over.
-    pub(super) fn new(y: &[f64], regressors: Variables, orders: Orders) -> Result<Self> {
+    pub(super) fn new(
+        y: &[f64],
+        all: &Variables,
+        orders: Orders,
+        controls: Controls,
+    ) -> Result<Self> {
+        let known: Vec<_> =
+            all.names().iter().map(|name| controls.fixed.get(name).copied()).collect();
+        let mut y = y.to_vec();
+        let regressors = all.without_known(&known, &mut y)?;
         let observed: Vec<f64> = y.iter().copied().filter(|y| !y.is_nan()).collect();
         let scale = Scale::varying("the series", &observed)?;
         let level = if orders.trend > 0 { scale.mean } else { 0.0 };
@@ -57,13 +71,14 @@ impl Sample {
 
         let explained = x * DVector::from_column_slice(&offset);
         series.iter_mut().zip(&explained).for_each(|(y, part)| *y = (*y - part) / unit);
-        Ok(Self { series, regressors, offset, unit })
+        Ok(Self { series, regressors, known, controls, offset, unit })
     }
 
     /// The coefficients and their covariance, in the units of the data.
     pub(super) fn coefficients(&self, gls: &Gls) -> (Vec<f64>, DMatrix<f64>) {
         let sums = self.offset.iter().zip(&gls.coefficients).map(|(a, b)| a + self.unit * b);
-        (sums.collect(), gls.factor.inverse() * self.unit.powi(2))
+        let covariance = gls.factor.inverse() * self.unit.powi(2);
+        among_fixed(&self.known, &sums.collect::<Vec<_>>(), &covariance)
     }
 }
 
@@ -164,6 +179,17 @@ impl<'a> Likelihood<'a> {
         Self { sample, layout: Layout::new(orders, n), moving: DMatrix::zeros(n, 0).into() }
     }
 
+    /// The same with the user's fixed parameters held.
+    pub(super) fn held(self) -> Result<Self> {
+        let layout = self.layout.holding(&self.sample.controls.fixed, self.sample.unit)?;
+        Ok(Self { layout, ..self })
+    }
+
+    /// The parameters at which the user wants the search to start, if any.
+    pub(super) fn start(&self) -> Result<Option<Vec<f64>>> {
+        self.layout.start(&self.sample.controls.start, self.sample.unit)
+    }
+
     pub(super) fn len(&self) -> usize {
         self.sample.series.len()
     }
@@ -246,7 +272,7 @@ mod tests {
         [2, 30, 31].into_iter().for_each(|t| y[t] = f64::NAN);
         let orders = Orders { trend: 2, period: 12, cycle: 2 };
         let x = regressors(&[Effect::CentredCounts], start, y.len()).unwrap();
-        let sample = Sample::new(&y, x, orders).unwrap();
+        let sample = Sample::new(&y, &x, orders, Controls::default()).unwrap();
         for dynamics in [
             Dynamics::fixed(),
             Dynamics::contrast_walk(),

@@ -5,6 +5,7 @@
 //! series through it, and `smoothing` draws out the parts.
 
 mod components;
+mod controls;
 mod dynamics;
 mod filter;
 mod fit;

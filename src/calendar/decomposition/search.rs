@@ -36,11 +36,26 @@ pub(super) struct Optimum<'a> {
 impl<'a> Optimum<'a> {
     /// The model with fixed coefficients.
     pub(super) fn fixed(sample: &'a Sample, orders: Orders) -> Result<Self> {
+        let whole = Likelihood::new(sample, orders).held()?;
+        // A start that leaves all the variation to moving coefficients is of no use here.
+        if let Some(start) = whole.start()?
+            && let Ok(found) = Self::best(whole.clone(), &[start])
+        {
+            return Ok(found);
+        }
         let plain = Likelihood::new(sample, Orders { cycle: 0, ..orders });
         let seasonal: &[f64] = if orders.period > 1 { &[0.02, 1.0, 50.0] } else { &[0.0] };
         let lines = seasonal.iter().map(|&seasonal| grid(&plain, 1.0, seasonal, 1.5));
         let starts = lines.max_by(|a, b| highest(a).total_cmp(&highest(b))).map(peaks);
-        let plain = Self::best(plain, &starts.unwrap_or_default())?.scan_trend()?;
+        let (mut starts, held) = (starts.unwrap_or_default(), plain.clone().held()?);
+        if held.layout.estimated() < held.layout.len() {
+            starts.push(held.layout.first_guess());
+        }
+        let plain = match Self::best(held, &starts) {
+            // The fixed variances leave all the variation to the cycle.
+            Err(_) if orders.cycle > 0 => Self::best(plain, &starts),
+            found => found?.scan_trend(),
+        }?;
         if orders.cycle == 0 {
             return Ok(plain);
         }
@@ -64,15 +79,21 @@ impl<'a> Optimum<'a> {
             start(1e-2, 0.3, &[0.85]),
             start(1e-3, 0.05, &[0.97, -0.8]),
         ];
-        Self::best(Likelihood::new(sample, orders), &starts)
+        Self::best(whole, &starts)
     }
 
     /// This model of fixed coefficients, extended by ones that move with the regressors `w`.
     pub(super) fn moving(&self, law: &Law, w: Variables) -> Result<Self> {
         let layout = self.likelihood.layout.with_moving(law, &w);
         let likelihood = Likelihood { sample: self.likelihood.sample, layout, moving: w.clone() };
+        let floors = likelihood.layout.values(&vec![2f64.ln(); likelihood.layout.len()]);
+        let likelihood = likelihood.held()?;
+        if *law != Law::Fixed
+            && let Some(start) = likelihood.start()?
+        {
+            return Self::best(likelihood, &[start]);
+        }
         let fixed = self.values();
-        let floors: Vec<f64> = likelihood.layout.values(&vec![2f64.ln(); likelihood.layout.len()]);
         let floors = &floors[fixed.len()..];
         let with = |variances: &[f64], ar: &[f64]| [&fixed, variances, ar].concat();
         let multiple = |g: usize, by: f64| floors[..g].iter().map(|f| by * f).collect::<Vec<_>>();
@@ -129,7 +150,8 @@ impl<'a> Optimum<'a> {
         if total == 0.0 {
             return Ok(self);
         }
-        let mut line = grid(&self.likelihood, found[0] / total, seasonal / total, 0.6);
+        let free = Likelihood::new(self.likelihood.sample, orders);
+        let mut line = grid(&free, found[0] / total, seasonal / total, 0.6);
         let share = |variances: &[f64]| variances[1] / variances.iter().sum::<f64>();
         let place = line.partition_point(|point| share(&point.1) < share(&found));
         line.insert(place, (-self.minimum.value, found.clone()));
@@ -149,8 +171,11 @@ impl<'a> Optimum<'a> {
     /// climbs again from the steepest.
     fn probe(self, stationary: usize) -> Result<Self> {
         let layout = &self.likelihood.layout;
+        let is_free = |i: usize| layout.coordinates[i].fixed.is_none();
         let is_hidden = |i: usize| match layout.coordinates[i].map {
-            Map::Correlation { of } if self.minimum.x[of] == 0.0 => Some((i, of)),
+            Map::Correlation { of } if self.minimum.x[of] == 0.0 && is_free(i) && is_free(of) => {
+                Some((i, of))
+            }
             _ => None,
         };
         let hidden: Vec<_> =
@@ -205,19 +230,19 @@ impl<'a> Optimum<'a> {
     }
 
     pub(super) fn convergence_warning(&self) -> Option<Warning> {
-        let iterations = self.minimum.iterations;
-        (!self.minimum.converged).then_some(Warning::NotConverged { iterations })
+        Warning::unless_converged(&self.minimum)
     }
 
     /// The covariance of the reported parameters, from the Hessian over the coordinates that are
     /// neither on a bound nor hidden by one that is.
     pub(super) fn covariance(&self, warnings: &mut Vec<Warning>) -> Option<DMatrix<f64>> {
         let (layout, x) = (&self.likelihood.layout, &self.minimum.x);
-        let bounds = layout.bounds();
+        let (bounds, values) = (layout.bounds(), layout.values(x));
         let mut free = Vec::new();
-        for (i, coordinate) in layout.coordinates.iter().enumerate() {
+        let estimated = layout.coordinates.iter().enumerate().filter(|(_, c)| c.fixed.is_none());
+        for (i, coordinate) in estimated {
             let name = &coordinate.name;
-            if matches!(coordinate.map, Map::Correlation { of } if x[of] == 0.0) {
+            if matches!(coordinate.map, Map::Correlation { of } if values[of] == 0.0) {
                 let detail = format!("{name}, since its variance is zero");
                 warnings.push(Warning::NotIdentified { detail });
             } else if x[i] <= bounds.lower[i] || x[i] >= bounds.upper[i] {
@@ -249,8 +274,7 @@ impl<'a> Optimum<'a> {
             None => out.fill(f64::NAN),
         };
         let jacobian = derivative::jacobian(&mut reported, &at, x.len());
-        let names: Vec<String> = layout.coordinates.iter().map(|c| c.name.clone()).collect();
-        let covariance = inverse.mapped(&jacobian).covariance(&names, warnings);
+        let covariance = inverse.mapped(&jacobian).covariance(&layout.names(), warnings);
         Some(covariance).filter(|v| v.iter().all(|v| v.is_finite()))
     }
 }

@@ -8,6 +8,7 @@ use super::search::Optimum;
 use super::system::Orders;
 use crate::calendar::effect::{Design, MAX_REGRESSORS, chosen_or_usual, leap_year};
 use crate::calendar::{Effect, Period};
+use crate::inference::{Controls, control_methods};
 use crate::model::implement;
 use crate::numeric::{check, vector};
 use crate::stored::Version;
@@ -31,6 +32,10 @@ use crate::{Criterion, Error, Result, Variables, Warning};
 ///
 /// One evaluation with its gradient takes O(n(m² + mk + k²)) for m = d + s − 1 + p states, plus
 /// one for each moving coefficient, and k regressors. The memory is O(n(m + k)).
+///
+/// [`fix`](Self::fix) and [`start_at`](Self::start_at) take the names of the
+/// [estimates](DecompositionFit::estimates), and apply to each candidate that has the name. A fixed
+/// element of β is no longer diffuse, so the likelihood is that of the series less its effect.
 ///
 /// A gap may be of any length at either end of the series. Within it the limit is 500 periods for
 /// d = 2, or 60 among the first d + s values; for d = 3 it is 24, or 12.
@@ -73,6 +78,8 @@ pub struct Decomposition {
     regressors: Option<Variables>,
     dynamics: Vec<Dynamics>,
     criterion: Criterion,
+    #[cfg_attr(feature = "serde", serde(default))]
+    controls: Controls,
 }
 
 impl Decomposition {
@@ -88,6 +95,7 @@ impl Decomposition {
             regressors: None,
             dynamics: vec![Dynamics::fixed()],
             criterion: Criterion::Aic,
+            controls: Controls::default(),
         }
     }
 
@@ -144,12 +152,15 @@ impl Decomposition {
         self
     }
 
+    control_methods!();
+
     /// Estimates the model and smooths its parts. NaN in `y` is missing.
     ///
     /// # Errors
     /// If an option is out of range or needs dates; a value is infinite; too few values, or none
     /// of some season, are observed; a gap is too long; regressors depend on one another or on the
-    /// trend and seasonal; or the model fits exactly.
+    /// trend and seasonal; the model fits exactly; or a fixed or starting value has an unknown name
+    /// or is out of range.
     pub fn fit(&self, y: &[f64]) -> Result<DecompositionFit> {
         let orders = Orders { trend: self.trend_order, period: self.period, cycle: self.cycle };
         orders.check()?;
@@ -179,7 +190,17 @@ impl Decomposition {
         let parameters = moving.iter().map(|(law, w)| layout.with_moving(law, w).len()).max();
         check_observed(y, orders, orders.diffuse() + k + parameters.unwrap_or(0) + 2)?;
 
-        let sample = Sample::new(y, Regression::join(&calendar.columns, &own)?, orders)?;
+        let all = Regression::join(&calendar.columns, &own)?;
+        if !self.controls.is_empty() {
+            let mut names: Vec<String> = Vec::new();
+            for name in moving.iter().flat_map(|(law, w)| layout.with_moving(law, w).names()) {
+                if !names.contains(&name) {
+                    names.push(name);
+                }
+            }
+            self.controls.resolve(&[&names, all.names()].concat())?;
+        }
+        let sample = Sample::new(y, &all, orders, self.controls.clone())?;
         let fixed = Optimum::fixed(&sample, orders)?;
         let optima = moving.into_iter().map(|(law, w)| fixed.moving(law, w));
         let optima: Vec<Optimum<'_>> = optima.collect::<Result<_>>()?;
@@ -203,7 +224,7 @@ pub(in crate::calendar) fn whitened(
     check::finite_or_missing("the series", y)?;
     let orders = Orders { trend: 2, period: 12, cycle: 0 };
     let leap = leap_year(start, y)?.unwrap_or_else(|| Design::empty(y.len()).columns);
-    let sample = Sample::new(y, leap, orders)?;
+    let sample = Sample::new(y, &leap, orders, Controls::default())?;
     let optimum = Optimum::fixed(&sample, orders)?;
     let steps = optimum.likelihood.innovations(&optimum.minimum.x).ok_or_else(failed)?;
     let first = steps.iter().position(Option::is_some).ok_or_else(failed)?;

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use nalgebra::DMatrix;
 
-use super::search::Objective;
+use super::search::Analytic;
 use super::shape::{ArfimaShape, invert};
 use crate::long_memory::fractional::{Convolver, harmonic, weights};
 use crate::numeric::{optimize::Curvature, vector};
@@ -60,11 +60,11 @@ impl Css {
     }
 }
 
-impl Objective for Css {
+impl Analytic for Css {
     const CURVATURE: Curvature = Curvature::Updated;
 
     /// The curvature is Gauss-Newton's.
-    fn expand(
+    fn at(
         &mut self,
         shape: &ArfimaShape,
         gradient: &mut [f64],
@@ -88,7 +88,8 @@ impl Objective for Css {
 mod tests {
     use approx::assert_relative_eq;
 
-    use super::super::search::Order;
+    use super::super::coordinates::{Coordinates, Order};
+    use super::super::search::Objective;
     use super::*;
     use crate::numeric::{derivative, random::Random};
 
@@ -97,10 +98,15 @@ mod tests {
         let mut css = Css::new(&Random::new(1).normals(200));
         css.periods = 50..170;
         let (order, at) = (Order { p: 2, q: 3 }, [0.5, 0.4, -0.3, 0.1, 0.5, 0.2]);
-        let mut gradient = [0.0; 6];
-        order.expand(&mut css, &at, &mut gradient, None);
-        let slopes =
-            derivative::gradient(&mut |x| order.expand(&mut css, x, &mut [0.0; 6], None), &at);
-        assert_relative_eq!(&gradient[..], &slopes[..], epsilon = 1e-6);
+        let held = Coordinates::new(order, vec![None, None, None, None, Some(-0.5), None]);
+        for coordinates in [Coordinates::free(order), held] {
+            let mut gradient = [0.0; 6];
+            css.expand(&coordinates, &at, &mut gradient, None);
+            let mut value = |x: &[f64]| css.expand(&coordinates, x, &mut [0.0; 6], None);
+            let slopes = derivative::gradient(&mut value, &at);
+            for i in (0..6).filter(|&i| !coordinates.is_fixed(i)) {
+                assert_relative_eq!(gradient[i], slopes[i], epsilon = 1e-6);
+            }
+        }
     }
 }

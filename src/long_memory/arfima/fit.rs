@@ -77,7 +77,7 @@ impl ArfimaFit {
         self.estimator
     }
 
-    /// How μ was estimated, unless the model has no constant.
+    /// How μ was estimated, unless the model has no constant or fixes it.
     pub fn mean_method(&self) -> Option<ArfimaMean> {
         self.mean_method
     }

@@ -2,7 +2,7 @@ use std::f64::consts::TAU;
 
 use super::exact;
 use super::shape::{ArfimaShape, ar_partials};
-use crate::long_memory::fractional::accumulate;
+use crate::long_memory::fractional::{MAX_PATH, accumulate};
 use crate::long_memory::self_similar::{finite_density, fold};
 use crate::numeric::{check, polynomial, random::Random};
 use crate::stored::stored;
@@ -136,10 +136,10 @@ impl ArfimaProcess {
     /// unit circle, take no longer than others.
     ///
     /// # Errors
-    /// If d ≥ ½, or `max_lag` exceeds 10⁸.
+    /// If d ≥ ½, or `max_lag` exceeds 10⁷.
     pub fn autocovariances(&self, max_lag: usize) -> Result<Vec<f64>> {
         self.check_stationary()?;
-        check::at_most("the largest lag", max_lag, check::MAX_ELEMENTS)?;
+        check::at_most("the largest lag", max_lag, MAX_PATH)?;
         let mut gamma = self.shape.autocovariances(max_lag + 1)?;
         gamma.iter_mut().for_each(|value| *value *= self.variance);
         check::computed("the autocovariance", &gamma)?;
@@ -172,9 +172,9 @@ impl ArfimaProcess {
     /// r = max(p, q, 1). There is no burn-in and no embedding that can fail.
     ///
     /// # Errors
-    /// If `n` is 0, or `n` or 2n·max(p, q) exceeds 10⁸.
+    /// Unless 1 ≤ `n` ≤ 10⁷ and n·max(p, q) ≤ 5·10⁷.
     pub fn simulate(&self, n: usize, seed: u64) -> Result<Vec<f64>> {
-        check::count("the length of the path", n, 1, check::MAX_ELEMENTS)?;
+        check::count("the length of the path", n, 1, MAX_PATH)?;
         let sums = u8::from(self.shape.d >= 0.5) + u8::from(self.shape.d >= 1.5);
         let stationary = ArfimaShape { d: self.shape.d - f64::from(sums), ..self.shape.clone() };
         let mut path = exact::simulate(&stationary, n, &mut Random::new(seed))?;

@@ -48,12 +48,6 @@ impl ArfimaShape {
         [&[self.d][..], &self.ar, &self.ma].concat()
     }
 
-    pub(crate) fn names(&self) -> Vec<String> {
-        let ar = (1..=self.ar.len()).map(|i| format!("ar{i}"));
-        let ma = (1..=self.ma.len()).map(|i| format!("ma{i}"));
-        std::iter::once("d".into()).chain(ar).chain(ma).collect()
-    }
-
     /// Applies φ(B)/θ(B), from a zero past.
     pub(crate) fn remove_arma(&self, x: &[f64]) -> Vec<f64> {
         let mut filtered = x.to_vec();

@@ -4,7 +4,8 @@ use std::f64::consts::PI;
 
 use nalgebra::DMatrix;
 
-use super::search::{Objective, Order};
+use super::coordinates::{Coordinates, Order};
+use super::search::{self, Analytic, Search};
 use super::shape::ArfimaShape;
 use crate::numeric::elementary::exp_nonpositive;
 use crate::numeric::optimize::{Curvature, Minimum};
@@ -57,10 +58,16 @@ impl Spectral {
     /// From the periodogram of `nobs` values at j = 1 … ⌊(n − 1)/2⌋.
     pub(crate) fn new(order: Order, power: Vec<f64>, nobs: usize) -> Self {
         let (places, counts) = ((1..=power.len()).map(|j| j as f64), vec![1.0; power.len()]);
-        Self::at(order, nobs, &places.collect::<Vec<_>>(), power, counts)
+        Self::on_bands(order, nobs, &places.collect::<Vec<_>>(), power, counts)
     }
 
-    fn at(order: Order, nobs: usize, places: &[f64], power: Vec<f64>, counts: Vec<f64>) -> Self {
+    fn on_bands(
+        order: Order,
+        nobs: usize,
+        places: &[f64],
+        power: Vec<f64>,
+        counts: Vec<f64>,
+    ) -> Self {
         let zeros = vec![0.0; places.len()];
         let blank = Wave { re: zeros.clone(), im: zeros.clone() };
         let (mut memory, mut first) = (zeros.clone(), blank.clone());
@@ -102,7 +109,7 @@ impl Spectral {
             counts.push(width as f64);
             start += width;
         }
-        Self::at(self.order, self.nobs, &places, sums, counts)
+        Self::on_bands(self.order, self.nobs, &places, sums, counts)
     }
 
     /// The derivatives of ln g by each parameter, less their means. Their cross-products are the
@@ -112,45 +119,38 @@ impl Spectral {
         self.work.scores.iter().map(|score| Trend::Constant.remove(score)).collect()
     }
 
-    /// The distinct local minima of the coarse objective from all the starts, lowest first.
-    pub(super) fn candidates(&self) -> Result<Vec<Minimum>> {
-        let mut coarse = self.coarse();
-        let plain = Order::default();
-        let noise = plain.descend(&mut coarse, &[0.0], 1e-3)?;
-        if self.order == plain {
-            return Ok(vec![noise]);
-        }
-        let mut found = Vec::new();
-        for start in self.order.starts(plain.shape(&noise.x).d) {
-            found.push(self.order.descend(&mut coarse, &start, 1e-3)?);
-        }
-        found.sort_by(|a, b| a.value.total_cmp(&b.value));
-        let mut distinct: Vec<Minimum> = Vec::new();
-        for minimum in found {
-            let same = |kept: &Minimum| {
-                kept.x
-                    .iter()
-                    .zip(&minimum.x)
-                    .all(|(a, b)| (a.sin().asin() - b.sin().asin()).abs() < 0.05)
-            };
-            if !distinct.iter().any(same) {
-                distinct.push(minimum);
+    /// The distinct local minima of the coarse objective, lowest first. With `nested`, the search
+    /// also starts from the best of each lower order.
+    pub(super) fn candidates(
+        &self,
+        coordinates: &Coordinates,
+        nested: bool,
+    ) -> Result<Vec<Minimum>> {
+        const TOLERANCE: f64 = 1e-3;
+        let (mut coarse, plain) = (self.coarse(), Coordinates::free(Order::default()));
+        let noise = Search::new(&mut coarse, &plain, TOLERANCE).near([[0.0]]).into_best()?;
+        let d = plain.shape(&noise.x).d;
+        let mut fit = |coordinates: &Coordinates, nested: &[Minimum]| {
+            if coordinates.order == plain.order && !coordinates.is_fixed(0) {
+                return [Ok(noise.clone())].into_iter().collect();
             }
-        }
-        Ok(distinct)
+            let search = Search::new(&mut coarse, coordinates, TOLERANCE);
+            search.near(search::starts(coordinates, d)).below_nested(nested).ends
+        };
+        let ends = if nested {
+            search::from_lower_orders(coordinates, &mut fit)
+        } else {
+            fit(coordinates, &[])
+        };
+        Ok(ends.ranked().to_vec())
     }
 }
 
-impl Objective for Spectral {
+impl Analytic for Spectral {
     const CURVATURE: Curvature = Curvature::Always;
 
     /// The shape may be of a lower order than the objective was made for.
-    fn expand(
-        &mut self,
-        shape: &ArfimaShape,
-        gradient: &mut [f64],
-        hessian: &mut DMatrix<f64>,
-    ) -> f64 {
+    fn at(&mut self, shape: &ArfimaShape, gradient: &mut [f64], hessian: &mut DMatrix<f64>) -> f64 {
         let (bands, work) = (&self.bands, &mut self.work);
         let count = vector::sum(&bands.counts);
         let ln_factor = spectrum(bands, work, shape);
@@ -277,7 +277,7 @@ mod tests {
             let mut expand = |x: &[f64], gradient: &mut [f64]| {
                 let shape = ArfimaShape { d: x[0], ar: x[1..4].to_vec(), ma: x[4..].to_vec() };
                 let mut hessian = DMatrix::zeros(6, 6);
-                (objective.expand(&shape, gradient, &mut hessian), hessian)
+                (objective.at(&shape, gradient, &mut hessian), hessian)
             };
             let mut gradient = [0.0; 6];
             let (_, hessian) = expand(&at, &mut gradient);

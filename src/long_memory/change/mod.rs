@@ -1,5 +1,6 @@
 //! Tests that memory is the same in two parts of a series, or in two series.
 
+mod date;
 mod options;
 mod segments;
 mod two_samples;

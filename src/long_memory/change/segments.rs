@@ -4,9 +4,11 @@ use std::ops::{Range, RangeInclusive};
 
 use nalgebra::{DMatrix, DVector};
 
+use super::date::DateSearch;
 use super::options::{ChangeCovariance, ChangeMethod};
-use crate::long_memory::arfima::{Css, Order, Residuals, spectral, whittle_angles};
-use crate::long_memory::fractional::accumulate;
+use crate::long_memory::arfima::{
+    ArfimaShape, Coordinates, Css, Order, Residuals, Search, spectral, whittle_angles,
+};
 use crate::numeric::{cholesky::Cholesky, optimize::Minimum, vector};
 use crate::{Error, Estimates, Result, Warning};
 
@@ -16,7 +18,7 @@ const TOLERANCE: f64 = 1e-9;
 /// A standardized series, and the model fitted to the whole of it.
 pub(super) struct Segments {
     series: Vec<f64>,
-    order: Order,
+    coordinates: Coordinates,
     covariance: ChangeCovariance,
     /// Where every search starts. Under the null hypothesis it keeps both sides at one optimum.
     angles: Vec<f64>,
@@ -49,27 +51,33 @@ impl Segments {
     ) -> Result<Self> {
         let angles = whittle_angles(order, &series)?;
         let css = (method == ChangeMethod::ConditionalSumOfSquares).then(|| Css::new(&series));
-        Ok(Self { series, order, covariance, angles, css })
+        Ok(Self { series, coordinates: Coordinates::free(order), covariance, angles, css })
     }
 
     fn side(&mut self, periods: Range<usize>) -> Result<Side> {
-        let (order, flat) = (self.order, |_| flat(periods.start, periods.end));
+        let (coordinates, flat) = (&self.coordinates, |_| flat(periods.start, periods.end));
         let mut side = if let Some(css) = &mut self.css {
             css.periods = periods.clone();
-            let fit = order.descend(css, &self.angles, TOLERANCE).map_err(flat)?;
-            let Residuals { values, slopes } = css.residuals(&order.shape(&fit.x));
+            let fit = Search::new(css, coordinates, TOLERANCE)
+                .near([&self.angles])
+                .into_best()
+                .map_err(flat)?;
+            let Residuals { values, slopes } = css.residuals(&coordinates.shape(&fit.x));
             let times_errors =
                 |slope: &Vec<f64>| slope.iter().zip(&values).map(|(a, e)| a * e).collect();
             let scores: Vec<Vec<f64>> = slopes.iter().map(times_errors).collect();
             Side { fit, curvature: cross_products(&slopes), spread: Some(cross_products(&scores)) }
         } else {
-            let mut objective = spectral(order, &self.series[periods.clone()]).map_err(flat)?;
-            let fit = order.descend(&mut objective, &self.angles, TOLERANCE)?;
-            let curvature = cross_products(&objective.into_scores(&order.shape(&fit.x)));
+            let mut objective =
+                spectral(coordinates.order, &self.series[periods.clone()]).map_err(flat)?;
+            let fit = Search::new(&mut objective, coordinates, TOLERANCE)
+                .near([&self.angles])
+                .into_best()?;
+            let curvature = cross_products(&objective.into_scores(&coordinates.shape(&fit.x)));
             Side { fit, curvature, spread: None }
         };
         if self.covariance == ChangeCovariance::Asymptotic {
-            side.curvature = order.shape(&side.fit.x).information()? * periods.len() as f64;
+            side.curvature = coordinates.shape(&side.fit.x).information()? * periods.len() as f64;
             side.spread = None;
         }
         Ok(side)
@@ -78,7 +86,7 @@ impl Segments {
     pub(super) fn split(&mut self, date: usize) -> Result<Split> {
         let n = self.series.len();
         let (before, after) = (self.side(0..date)?, self.side(date..n)?);
-        let values = |side: &Side| DVector::from(self.order.shape(&side.fit.x).values());
+        let values = |side: &Side| DVector::from(self.coordinates.shape(&side.fit.x).values());
         let (gap, total) = (values(&before) - values(&after), &before.curvature + &after.curvature);
         let factor = |matrix: &DMatrix<f64>| {
             Cholesky::new(matrix).ok_or_else(|| {
@@ -101,24 +109,28 @@ impl Segments {
         Ok(Split { date, wald: wald.max(0.0), fits: [before.fit, after.fit] })
     }
 
-    /// Moves the date to where the two fitted models leave the least sum of squares, and refits them,
-    /// until it stays.
+    /// The models on the two sides.
+    pub(super) fn shapes(&self, split: &Split) -> [ArfimaShape; 2] {
+        split.fits.each_ref().map(|fit| self.coordinates.shape(&fit.x))
+    }
+
+    pub(super) fn date_search(&self) -> DateSearch {
+        DateSearch::new(&self.series)
+    }
+
+    /// The split at the likeliest date. Its own estimates join the search until the date stays.
     pub(super) fn settle(
         &mut self,
-        mut split: Split,
+        mut dates: DateSearch,
         allowed: RangeInclusive<usize>,
     ) -> Result<Split> {
-        let mut whole = Css::new(&self.series);
-        for _ in 0..10 {
-            let [before, after] =
-                split.fits.each_ref().map(|fit| whole.errors(&self.order.shape(&fit.x)));
-            let mut excess: Vec<f64> =
-                before.iter().zip(after).map(|(a, b)| a * a - b * b).collect();
-            accumulate(&mut excess);
-            let best = vector::argmin(allowed.clone().map(|date| excess[date - 1]));
-            match best.map(|offset| allowed.start() + offset) {
-                Some(date) if date != split.date => split = self.split(date)?,
-                _ => break,
+        const ROUNDS: usize = 10;
+        let mut split = self.split(dates.best(allowed.clone()))?;
+        for _ in 0..ROUNDS {
+            dates.include(&self.shapes(&split));
+            match dates.best(allowed.clone()) {
+                date if date == split.date => break,
+                date => split = self.split(date)?,
             }
         }
         Ok(split)
@@ -128,10 +140,10 @@ impl Segments {
     pub(super) fn estimates(&self, split: &Split) -> [Estimates; 2] {
         let lengths = [split.date, self.series.len() - split.date];
         std::array::from_fn(|side| {
-            let shape = self.order.shape(&split.fits[side].x);
+            let shape = self.coordinates.shape(&split.fits[side].x);
             let factor = shape.information().ok().and_then(|matrix| Cholesky::new(&matrix));
             let covariance = factor.map(|factor| factor.inverse() / lengths[side] as f64);
-            Estimates::new(shape.names(), &shape.values(), covariance)
+            Estimates::new(self.coordinates.order.names(), &shape.values(), covariance)
         })
     }
 
@@ -139,9 +151,10 @@ impl Segments {
         let n = self.series.len();
         let mut warnings = Vec::new();
         for (fit, len) in split.fits.iter().zip([split.date, n - split.date]) {
-            let unsettled =
-                (!fit.converged).then_some(Warning::NotConverged { iterations: fit.iterations });
-            for warning in self.order.boundary_warnings(&fit.x, len).into_iter().chain(unsettled) {
+            let unsettled = Warning::unless_converged(fit);
+            for warning in
+                self.coordinates.boundary_warnings(&fit.x, len).into_iter().chain(unsettled)
+            {
                 if !warnings.contains(&warning) {
                     warnings.push(warning);
                 }

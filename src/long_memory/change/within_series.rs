@@ -15,8 +15,11 @@ use crate::{CriticalValues, Error, Estimates, Result, Tail, TestResult};
 /// With δ the difference between the estimates of d, φ and θ before and after date k, the Wald statistic
 /// is W(k) = δ′V⁻¹δ, where V is the covariance of δ. At a known date
 /// it is χ² with 1 + p + q degrees of freedom. At an unknown one a [`ChangeStatistic`] combines an even
-/// grid of dates, and the estimated date minimises the sum of squared residuals (Yamaguchi 2010).
-/// That search starts where W is largest, and alternates between all dates and the estimates.
+/// grid of dates.
+///
+/// The estimated date minimises k ln(S₁/k) + (n − k) ln(S₂/(n − k)) over all dates, where S₁ and S₂ are
+/// the sums of squared residuals on each side. This is the least-squares date of Yamaguchi (2010) with
+/// a variance for each side, without which a change in the variance draws the date far off.
 ///
 /// | option | default |
 /// | --- | --- |
@@ -213,23 +216,21 @@ impl MemoryChange {
         let step = span.div_ceil(max_dates - 1).max(1);
         let (first, count) = (margin + span % step / 2, span / step + 1);
 
-        let mut best = segments.split(first)?;
-        self.progress.report(1, count);
-        let weigh = |split: &Split| (split.wald * (split.date * (n - split.date)) as f64).sqrt();
-        let mut weighted = weigh(&best);
-        for i in 1..count {
+        let (mut dates, mut largest, mut weighted) = (segments.date_search(), 0.0f64, 0.0f64);
+        for i in 0..count {
             let split = segments.split(first + i * step)?;
-            weighted = weighted.max(weigh(&split));
-            best = if split.wald > best.wald { split } else { best };
+            largest = largest.max(split.wald);
+            weighted = weighted.max((split.wald * (split.date * (n - split.date)) as f64).sqrt());
+            dates.include(&segments.shapes(&split));
             self.progress.report(i + 1, count);
         }
         let result = match self.statistic.unwrap_or(ChangeStatistic::Weighted) {
             ChangeStatistic::Weighted => self.weighted(weighted / n as f64, step as f64 / n as f64),
-            ChangeStatistic::ExtremeValue => self.extreme_value(best.wald, n),
+            ChangeStatistic::ExtremeValue => self.extreme_value(largest, n),
         }?;
 
         let grid = format!("{count}, from index {first} in steps of {step}");
-        Ok((result.with_choice("Dates searched", grid), segments.settle(best, allowed)?))
+        Ok((result.with_choice("Dates searched", grid), segments.settle(dates, allowed)?))
     }
 
     fn weighted(&self, statistic: f64, spacing: f64) -> Result<TestResult> {

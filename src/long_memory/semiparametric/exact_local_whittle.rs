@@ -9,7 +9,8 @@ use super::local_whittle::{BANDWIDTH, SEARCHED};
 use crate::long_memory::fractional::{Convolver, accumulate, difference, weights};
 use crate::long_memory::{MemoryEstimate, MemoryMethod};
 use crate::model::implement;
-use crate::numeric::{fft::RealFft, optimize, scale::Scale, vector};
+use crate::numeric::optimize::{Multistart, minimize_scalar};
+use crate::numeric::{fft::RealFft, scale::Scale, vector};
 use crate::stored::Version;
 use crate::{Error, Result, Trend};
 
@@ -44,8 +45,8 @@ impl fmt::Display for InitialLevel {
 ///
 /// It minimises ln mean(I_d(λⱼ)) − 2d mean(ln λⱼ) over j = 1 … m, where I_d is the periodogram of the
 /// [fractional difference](crate::long_memory::fractional_difference) of the series less its initial
-/// level. The objective need not be convex, so a scan of −1 ≤ d ≤ 2.2 comes first. The standard error
-/// is 1/(2√m), and an estimate outside the range of its [`InitialLevel`] carries a warning. It takes
+/// level. The objective need not be convex, so a scan of −1 ≤ d ≤ 2.2 comes first, and each of its low
+/// minima is refined. The standard error is 1/(2√m), and an estimate outside the range of its [`InitialLevel`] carries a warning. It takes
 /// O(n log n) for each bandwidth.
 ///
 /// | option | default |
@@ -146,8 +147,8 @@ implement!(ExactLocalWhittle: Specification<[f64]> => MemoryEstimate);
 /// standard error 1/(2√m), for −½ < d < 2 (1.75 with a trend), and carries a warning elsewhere.
 ///
 /// Shimotsu starts from a tapered estimate and takes Newton steps. Here the first step scans the
-/// objective over −1 ≤ d ≤ 2.2, which needs no choice of taper, and the second runs to convergence.
-/// It takes O(n log n) for each bandwidth.
+/// objective over −1 ≤ d ≤ 2.2, which needs no choice of taper, and the second runs to convergence
+/// from each low minimum, so that the estimate is the global one. It takes O(n log n) for each bandwidth.
 ///
 /// | option | default |
 /// | --- | --- |
@@ -255,6 +256,14 @@ struct Objective {
 /// The scan's points in each unit of d.
 const DENSITY: u8 = 4;
 
+/// Its further points where the level is changing, from d = ½ to ¾, and beside that. The objective
+/// bends sharply there, and often has a second minimum.
+const IN_TRANSITION: [f64; 11] =
+    [0.375, 0.4375, 0.48, 0.52, 0.545, 0.575, 0.61, 0.65, 0.7, 0.8, 0.875];
+
+/// A minimum of the scan is refined if its value is within this of the lowest.
+const REACH: f64 = 0.1;
+
 impl Objective {
     fn new(series: Vec<f64>, level: f64, scale: Scale) -> Self {
         let (n, convolver) = (series.len(), Convolver::new(&series));
@@ -284,8 +293,8 @@ impl Objective {
         self.transform[1..=count].iter().map(Complex::norm_sqr)
     }
 
-    /// Points from −1 to 2, each with the running sums of its periodogram. Those a whole number apart
-    /// share one convolution.
+    /// Rising points from −1 to 2, each with the running sums of its periodogram. Those a whole
+    /// number apart share one convolution.
     fn scan(&mut self, count: usize) -> Vec<(f64, Vec<f64>)> {
         let mut points = Vec::new();
         let mut visit = |objective: &mut Self, d: f64, differenced: &[f64]| {
@@ -305,6 +314,13 @@ impl Objective {
                 d += 1.0;
             }
         }
+        if self.level != 0.0 {
+            for d in IN_TRANSITION {
+                let differenced = self.difference(d);
+                visit(self, d, &differenced);
+            }
+        }
+        points.sort_by(|(a, _), (b, _)| a.total_cmp(b));
         points
     }
 
@@ -319,20 +335,32 @@ impl Objective {
             (1..=bandwidths.widest).map(|j| GphRegressor::Frequency.at(j, n)).collect();
         accumulate(&mut logs);
         let estimate = |&m: &usize| {
-            // The scan starts with d = −1 and d = 0.
-            let plain = points[1].1[m - 1];
+            let (_, at_zero) = &points[points.partition_point(|(d, _)| *d < 0.0)];
+            let plain = at_zero[m - 1];
             self.scale.check_residuals((plain / (m * n) as f64).sqrt())?;
             let value = |d: f64, total: f64| (total / plain).ln() - d * logs[m - 1] / m as f64;
-            let values = points.iter().map(|(d, sums)| value(*d, sums[m - 1]));
-            let centre = points[vector::argmin(values).unwrap_or(0)].0;
+            let values: Vec<f64> = points.iter().map(|(d, sums)| value(*d, sums[m - 1])).collect();
+            let lowest = values.iter().copied().fold(f64::INFINITY, f64::min);
+            let is_dip = |&i: &usize| {
+                let beside = &values[i.saturating_sub(1)..values.len().min(i + 2)];
+                values[i] <= lowest + REACH && !beside.iter().any(|&other| other < values[i])
+            };
             let mut objective = |d: f64| {
                 let differenced = self.difference(d);
                 value(d, self.power(d, &differenced, m).sum())
             };
-            let reach = 1.0 / f64::from(DENSITY);
-            let (lower, upper) =
-                ((centre - reach).max(SEARCHED[0]), (centre + reach).min(SEARCHED[1]));
-            let d = optimize::minimize_scalar(&mut objective, lower, upper, 1e-7)?.x[0];
+            let [lower, upper] = SEARCHED;
+            let place = |i: usize| points.get(i).map_or(upper, |(d, _)| *d);
+            let refine = |i: usize| {
+                minimize_scalar(
+                    &mut objective,
+                    i.checked_sub(1).map_or(lower, place),
+                    place(i + 1),
+                    1e-7,
+                )
+            };
+            let minima: Multistart = (0..values.len()).filter(is_dip).map(refine).collect();
+            let d = minima.into_best()?.x[0];
             Domain { searched: SEARCHED, normal }.result(method, d, 0.5 / (m as f64).sqrt(), m, n)
         };
         bandwidths.counts.iter().map(estimate).collect()

@@ -40,12 +40,11 @@ pub(super) fn drops(d: f64, len: usize) -> Vec<f64> {
     (1..=len).scan(1.0, next).collect()
 }
 
-/// ln cⱼ, less that of the first level, and its derivatives in d.
+/// ln cⱼ, less that of the first level, and its derivative in d.
 #[derive(Debug, Clone, Copy, Default)]
 pub(super) struct LogVariance {
     pub(super) value: f64,
     pub(super) slope: f64,
-    pub(super) curvature: f64,
 }
 
 #[derive(Debug)]
@@ -95,17 +94,12 @@ impl ExactVariances {
         let cell = (position as usize).min(self.cells.len() - 1);
         let x = position - cell as f64;
         self.cells[cell].get_or_init(|| self.polynomials(cell)).iter().map(move |coefficients| {
-            let (mut value, mut slope, mut half_curvature) = (0.0, 0.0, 0.0);
+            let (mut value, mut slope) = (0.0, 0.0);
             for coefficient in coefficients.iter().rev() {
-                half_curvature = half_curvature * x + slope;
                 slope = slope * x + value;
                 value = value * x + coefficient;
             }
-            LogVariance {
-                value,
-                slope: slope * STEP.recip(),
-                curvature: half_curvature * (2.0 / (STEP * STEP)),
-            }
+            LogVariance { value, slope: slope * STEP.recip() }
         })
     }
 

@@ -7,7 +7,7 @@ use super::{RollingMemory, rolling};
 use crate::inference::distribution::chi_squared_sf;
 use crate::long_memory::{MemoryEstimate, MemoryMethod};
 use crate::model::implement;
-use crate::numeric::check;
+use crate::numeric::{check, optimize::root};
 use crate::stored::Version;
 use crate::wavelet::interior::{self, LevelVariance, PowerLaw};
 use crate::wavelet::{Filter, Transform};
@@ -200,7 +200,6 @@ struct Likelihood {
 /// The derivatives of the objective at one d.
 struct Slopes {
     gradient: f64,
-    curvature: f64,
     /// The information about d in the sample, were the coefficients independent.
     information: f64,
 }
@@ -215,49 +214,45 @@ impl Likelihood {
         }
     }
 
-    /// Newton's method, which bisects whenever a step would leave what is known to hold the root.
+    /// The root of the gradient: beside the first guess if it is there, or else anywhere in the range.
     fn maximize(&self, variances: &[LevelVariance], near: Option<f64>) -> Solution {
-        let mut d = near.unwrap_or_else(|| PowerLaw::through(variances).d).clamp(LOWER, self.upper);
-        let (mut below, mut above) = (f64::NEG_INFINITY, f64::INFINITY);
+        /// How far the estimate usually lies from that of a window nearby.
+        const BESIDE: f64 = 0.01;
+        /// A gradient below this leaves an error of that order in d.
+        const SETTLED: f64 = 1e-11;
+        let guess = near.unwrap_or_else(|| PowerLaw::through(variances).d).clamp(LOWER, self.upper);
         let mut information = 0.0;
-        for _ in 0..100 {
+        let mut gradient = |d: f64| {
             let slopes = self.slopes(variances, d);
             information = slopes.information;
-            if d == if slopes.gradient > 0.0 { LOWER } else { self.upper } {
-                return Solution { d, std_error: None };
+            if slopes.gradient.abs() < SETTLED { 0.0 } else { slopes.gradient }
+        };
+        let (below, above) = ((guess - BESIDE).max(LOWER), (guess + BESIDE).min(self.upper));
+        match root(&mut gradient, below, above).or_else(|| root(&mut gradient, LOWER, self.upper)) {
+            Some(d) => Solution { d, std_error: Some((self.inflation.at(d) / information).sqrt()) },
+            None => {
+                let d = if gradient(guess) > 0.0 { LOWER } else { self.upper };
+                Solution { d, std_error: None }
             }
-            *(if slopes.gradient > 0.0 { &mut above } else { &mut below }) = d;
-            let step = (-slopes.gradient / slopes.curvature.max(1e-9)).clamp(-0.25, 0.25);
-            let next = (d + step).clamp(LOWER, self.upper);
-            if step.abs() < 1e-6 {
-                // Convergence is quadratic, so this last step leaves an error near 1e-12.
-                d = next;
-                break;
-            }
-            d = if below < next && next < above { next } else { 0.5 * (below + above) };
         }
-        Solution { d, std_error: Some((self.inflation.at(d) / information).sqrt()) }
     }
 
     fn slopes(&self, variances: &[LevelVariance], d: f64) -> Slopes {
-        // The sums of 1, c′, c′² and c″, for c = ln cⱼ, weighted by Mⱼ and by Sⱼ/cⱼ.
-        let (mut expected, mut observed) = ([0.0; 4], [0.0; 4]);
+        // Sums of powers of the slope of ln cⱼ, weighted by Mⱼ and by Sⱼ/cⱼ.
+        let (mut total, mut slopes, mut squares) = (0.0, 0.0, 0.0);
+        let (mut ratios, mut observed) = (0.0, 0.0);
         for ((level, model), gain) in variances.iter().zip(self.model.at(d)).zip(gains()) {
             let count = level.count as f64;
             let ratio = count * gain * level.variance * (-model.value).exp();
-            let terms = [1.0, model.slope, model.slope * model.slope, model.curvature];
-            for i in 0..4 {
-                expected[i] += count * terms[i];
-                observed[i] += ratio * terms[i];
-            }
+            total += count;
+            slopes += count * model.slope;
+            squares += count * model.slope * model.slope;
+            ratios += ratio;
+            observed += ratio * model.slope;
         }
-        let total = expected[0];
-        let [expected, observed] = [expected, observed].map(|sums| sums.map(|sum| sum / sums[0]));
-        let spread = |means: [f64; 4]| means[2] - means[1] * means[1];
         Slopes {
-            gradient: expected[1] - observed[1],
-            curvature: spread(observed) + expected[3] - observed[3],
-            information: 0.5 * total * spread(expected),
+            gradient: slopes / total - observed / ratios,
+            information: 0.5 * (squares - slopes * slopes / total),
         }
     }
 

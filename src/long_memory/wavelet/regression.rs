@@ -7,7 +7,6 @@ use crate::model::implement;
 use crate::numeric::check;
 use crate::stored::Version;
 use crate::wavelet::interior::{self, AMPLE_COEFFICIENTS, LevelVariance, PowerLaw};
-use crate::wavelet::transform::check_divisible;
 use crate::wavelet::{Filter, Transform};
 use crate::{Result, Warning};
 
@@ -34,10 +33,11 @@ use crate::{Result, Warning};
 /// | [`transform`](Self::transform) | the DWT |
 /// | [`filter`](Self::filter) | [`Filter::Haar`] |
 /// | [`first_level`](Self::first_level) | 1 |
-/// | [`levels`](Self::levels) | the most that leave 16 interior DWT coefficients, and that the length allows |
+/// | [`levels`](Self::levels) | the most that leave 16 interior DWT coefficients |
 /// | [`without_outliers`](Self::without_outliers) | every coefficient is kept |
 ///
-/// With the DWT the length must be a multiple of 2ᴶ; the MODWT takes any. It costs one transform.
+/// The series may have any length. Each level of the DWT uses its whole coefficients, so level j does
+/// not see the last n mod 2ʲ observations. It costs one transform.
 ///
 /// ```
 /// use lagwise::long_memory::{ArfimaProcess, WaveletRegression};
@@ -116,7 +116,7 @@ impl WaveletRegression {
     /// Estimates d.
     ///
     /// # Errors
-    /// If the series is not finite, its length does not suit the levels, or it has no variation at
+    /// If the series is not finite, is too short for the levels, or has no variation at
     /// one of them.
     pub fn fit(&self, y: &[f64]) -> Result<MemoryEstimate> {
         let design = self.design("the series", y.len())?;
@@ -157,10 +157,7 @@ impl WaveletRegression {
     }
 
     fn design(&self, what: &str, nobs: usize) -> Result<Design> {
-        let mut most = interior::levels_with(AMPLE_COEFFICIENTS, self.filter, nobs);
-        if self.transform == Transform::Dwt {
-            most = most.min(nobs.trailing_zeros() as usize);
-        }
+        let most = interior::levels_with(AMPLE_COEFFICIENTS, self.filter, nobs);
         let design = Design {
             method: MemoryMethod::WaveletRegression,
             transform: self.transform,
@@ -170,7 +167,6 @@ impl WaveletRegression {
             outlier_threshold: self.outlier_threshold,
         };
         design.check(3, 1, what, nobs)?;
-        check_divisible(nobs, self.transform.spacing(design.last), design.last)?;
         Ok(design)
     }
 }
