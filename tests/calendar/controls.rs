@@ -63,7 +63,7 @@ fn fixing_at_zero_gives_the_smaller_model() -> Result<()> {
 #[test]
 fn fixed_variances_of_zero_leave_models_with_known_estimates() -> Result<()> {
     let nile = load("u_nile.csv");
-    let y = nile.series(0);
+    let y = nile.column("volume")?;
     let model = Decomposition::new(1).fix("irregular variance", 0.0);
     let walk = model.clone().trend_order(1).fit(y)?;
     let steps = y.windows(2).map(|pair| (pair[1] - pair[0]).powi(2)).sum::<f64>() / 99.0;

@@ -337,3 +337,14 @@ fn a_gap_counts_across_appends_and_states() -> Result<()> {
     assert!(message.contains("after index 19") && message.contains("25 periods"), "{message}");
     Ok(())
 }
+
+#[test]
+fn a_nearly_periodic_cycle_is_found_and_no_order_ends_below_a_lower_one() -> Result<()> {
+    let mut y = DecompositionProcess::new(0.2)?.with_trend(1, 1.0)?.simulate(300, 1)?;
+    y.iter_mut().enumerate().for_each(|(t, y)| *y += 0.5 * (TAU * 0.348 * t as f64).cos());
+    let fits = (0..=3).map(|order| Decomposition::new(1).trend_order(1).cycle(order).fit(&y));
+    let fits = fits.collect::<Result<Vec<_>>>()?;
+    assert!(fits.is_sorted_by(|a, b| a.log_likelihood() < b.log_likelihood() + 1e-6));
+    assert_abs_diff_eq!(fits[2].process().cycle_ar()[0], 2.0 * (TAU * 0.348).cos(), epsilon = 0.02);
+    Ok(())
+}

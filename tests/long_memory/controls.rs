@@ -59,7 +59,7 @@ fn fixing_at_zero_gives_the_smaller_model() -> Result<()> {
 fn with_no_memory_a_subset_model_is_that_of_r() -> Result<()> {
     let huron = load("u_lake_huron.csv");
     let model = Arfima::new(3, 0).fix("d", 0.0).fix("ar2", 0.0).fix("mean", 579.0);
-    let fit = model.fit(huron.series(0))?;
+    let fit = model.fit(huron.column("level")?)?;
     assert_relative_eq!(fit.ar(), &[0.88466, 0.0, -0.07635][..], epsilon = 1e-4);
     assert_relative_eq!(fit.log_likelihood(), -106.08205, epsilon = 1e-4);
     Ok(())
@@ -100,7 +100,7 @@ fn infeasible_values_are_refused_by_name() {
 #[test]
 fn no_fit_of_a_persistent_series_is_refused_or_below_a_nested_one() -> Result<()> {
     let data = load("m_fedfunds.csv");
-    let rate = &data.series(data.width() - 1)[..120];
+    let rate = &data.column("fedfunds")?[..120];
     let orders = [(0, 0), (1, 0), (0, 1), (1, 1), (2, 1), (1, 2), (2, 2)];
     let fits = orders.iter().map(|&(p, q)| Arfima::new(p, q).fit(rate));
     let fits = fits.collect::<Result<Vec<_>>>()?;

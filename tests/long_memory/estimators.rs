@@ -129,6 +129,6 @@ fn exact_cycles_and_lines_leave_nothing_to_estimate() {
 #[test]
 fn the_two_step_estimate_for_the_nile_is_the_global_minimum() {
     let flows = crate::support::load("u_nile.csv");
-    let d = TwoStepLocalWhittle::new().fit(flows.series(0)).unwrap().d();
+    let d = TwoStepLocalWhittle::new().fit(flows.column("volume").unwrap()).unwrap().d();
     assert_relative_eq!(d, 0.60, epsilon = 0.01);
 }

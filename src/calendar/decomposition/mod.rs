@@ -10,6 +10,7 @@ mod dynamics;
 mod filter;
 mod fit;
 mod gaps;
+mod grid;
 mod layout;
 mod likelihood;
 mod process;

@@ -4,9 +4,12 @@
 //! grid, and each larger model from the optimum of the one within it, which it can then never
 //! fall below.
 
-use nalgebra::DMatrix;
+use std::f64::consts::TAU;
+
+use nalgebra::{Complex, DMatrix};
 
 use super::dynamics::Law;
+use super::grid::{GridPoint, grid, highest, peaks};
 use super::layout::{Map, lower_triangle, square};
 use super::likelihood::{Gls, Likelihood, Sample, failed};
 use super::system::{Block, Orders};
@@ -14,17 +17,23 @@ use crate::calendar::pagan::Moments;
 use crate::inference::InverseInformation;
 use crate::numeric::eigen::{SymmetricEigen, eigenvalues};
 use crate::numeric::optimize::{Curvature, Minimum, Multistart, Stopping, newton};
-use crate::numeric::{derivative, vector};
+use crate::numeric::{derivative, fft, vector};
 use crate::regression::Covariance;
 use crate::{Result, Variables, Warning};
 
 const STOPPING: Stopping = Stopping { tolerance: 1e-7, max_iterations: 500 };
 
-/// A peak of the grid is climbed if its log-likelihood is within this much of the highest.
-const GRID_REACH: f64 = 8.0;
-
 /// The AR coefficients at which a variance of zero is asked whether it would rather be positive.
 const PROBES: [f64; 6] = [-0.95, -0.6, 0.0, 0.6, 0.9, 0.99];
+
+/// Minus the second partial autocorrelation of a nearly periodic cycle.
+const SHARP: f64 = 0.98;
+
+/// A sinusoid.
+struct Wave {
+    frequency: f64,
+    variance: f64,
+}
 
 /// A model at the best point found.
 #[derive(Clone)]
@@ -59,27 +68,69 @@ impl<'a> Optimum<'a> {
         if orders.cycle == 0 {
             return Ok(plain);
         }
+        let mut smaller = plain.values();
+        for cycle in 1..orders.cycle {
+            // A lower order may be unable to have the fixed coefficients.
+            let likelihood = Likelihood::new(sample, Orders { cycle, ..orders }).held();
+            if let Ok(found) = likelihood.and_then(|held| plain.with_cycle(held, &smaller)) {
+                smaller = found.values();
+            }
+        }
+        plain.with_cycle(whole, &smaller)
+    }
+
+    /// This model without a cycle, extended by one. The search also starts from a `smaller` model.
+    fn with_cycle(&self, likelihood: Likelihood<'a>, smaller: &[f64]) -> Result<Self> {
+        let (orders, values) = (likelihood.layout.orders, self.values());
         // A cycle takes its variation from the trend or from the irregular.
-        let values = plain.values();
-        let start = |stiffness: f64, variance: f64, partials: &[f64]| {
+        let start = |irregular: f64, trend: f64, variance: f64, partials: &[f64]| {
             let mut start = values.clone();
-            start[0] *= 0.5;
+            start[0] *= irregular;
             if orders.trend > 0 {
-                start[1] *= stiffness;
+                start[1] *= trend;
             }
             start.push(variance);
             start.extend(partials.iter().take(orders.cycle));
             start
         };
-        let starts = [
-            values.clone(),
-            start(1.0, 0.3, &[0.4]),
-            start(1.0, 0.3, &[-0.4]),
-            start(1.0, 0.1, &[0.5, -0.7]),
-            start(1e-2, 0.3, &[0.85]),
-            start(1e-3, 0.05, &[0.97, -0.8]),
+        let mut starts = vec![
+            smaller.to_vec(),
+            start(0.5, 1.0, 0.3, &[0.4]),
+            start(0.5, 1.0, 0.3, &[-0.4]),
+            start(0.5, 1.0, 0.1, &[0.5, -0.7]),
+            start(0.5, 1e-2, 0.3, &[0.85]),
+            start(0.5, 1e-3, 0.05, &[0.97, -0.8]),
         ];
-        Self::best(whole, &starts)
+        if orders.cycle > 1 {
+            for Wave { frequency, variance } in self.strongest_waves() {
+                let noise = variance * (1.0 - SHARP * SHARP) * frequency.sin().powi(2);
+                starts.push(start(1.0, 1.0, noise, &[frequency.cos(), -SHARP]));
+            }
+        }
+        Self::best(likelihood, &starts)
+    }
+
+    /// The highest ordinates of the innovations' periodogram. A nearly periodic cycle, such as that of
+    /// trading days, makes a peak of the likelihood too narrow to be reached from elsewhere.
+    fn strongest_waves(&self) -> Vec<Wave> {
+        const COUNT: usize = 3;
+        let v = self.innovations().unwrap_or_default();
+        let n = v.len().max(1);
+        let wave = |(j, ordinate): (usize, &Complex<f64>)| Wave {
+            frequency: TAU * j as f64 / n as f64,
+            variance: 2.0 * ordinate.norm_sqr() / (n as f64).powi(2),
+        };
+        let mut waves: Vec<Wave> =
+            fft::forward(&v, n).iter().enumerate().take(n.div_ceil(2)).skip(1).map(wave).collect();
+        waves.sort_by(|a, b| b.variance.total_cmp(&a.variance));
+        waves.truncate(COUNT);
+        waves
+    }
+
+    /// The innovations, with zero in a period that has none.
+    fn innovations(&self) -> Option<Vec<f64>> {
+        let steps = self.likelihood.innovations(&self.minimum.x)?;
+        Some(steps.iter().map(|step| step.map_or(0.0, |(v, _)| v)).collect())
     }
 
     /// This model of fixed coefficients, extended by ones that move with the regressors `w`.
@@ -153,8 +204,11 @@ impl<'a> Optimum<'a> {
         let free = Likelihood::new(self.likelihood.sample, orders);
         let mut line = grid(&free, found[0] / total, seasonal / total, 0.6);
         let share = |variances: &[f64]| variances[1] / variances.iter().sum::<f64>();
-        let place = line.partition_point(|point| share(&point.1) < share(&found));
-        line.insert(place, (-self.minimum.value, found.clone()));
+        let place = line.partition_point(|point| share(&point.variances) < share(&found));
+        line.insert(
+            place,
+            GridPoint { log_likelihood: -self.minimum.value, variances: found.clone() },
+        );
         let mut starts = peaks(line);
         starts.retain(|start| *start != found);
         self.or_from(&starts)
@@ -206,8 +260,7 @@ impl<'a> Optimum<'a> {
         if stationary == 0 {
             return None;
         }
-        let innovations = self.likelihood.innovations(&self.minimum.x)?;
-        let v: Vec<f64> = innovations.iter().map(|step| step.map_or(0.0, |(v, _)| v)).collect();
+        let v = self.innovations()?;
         let [gamma0, gamma1] =
             Moments::new(&v, w, false, Covariance::Classical).ok()?.autocovariances;
         let (mut variances, mut ar) = (vec![0.0; w.width()], Vec::new());
@@ -301,51 +354,4 @@ fn climb(likelihood: &Likelihood<'_>, start: &[f64]) -> Result<Minimum> {
         likelihood.objective(x, gradient)
     };
     newton(&mut objective, &layout.point(start), &layout.bounds(), Curvature::Updated, STOPPING)
-}
-
-/// A log-likelihood, and the variances that have it.
-type GridPoint = (f64, Vec<f64>);
-
-/// The likelihood along the trend's variance, with the other two in a given ratio, each time at the
-/// best scale.
-///
-/// A trend of order d follows the series up to the frequency ω if its variance is ω²ᵈ times the
-/// spectrum of the rest. The grid takes ln ω in steps of about `spacing`, from well under one cycle
-/// in the sample to the highest frequency. Near zero, the seasonal has 1/s² of its variance.
-fn grid(
-    likelihood: &Likelihood<'_>,
-    irregular: f64,
-    seasonal: f64,
-    spacing: f64,
-) -> Vec<GridPoint> {
-    let (layout, orders) = (&likelihood.layout, likelihood.layout.orders);
-    let power = 2 * orders.trend as i32;
-    let slow = irregular + seasonal / (orders.period as f64).powi(2);
-    let lowest = slow * (2.0 / likelihood.len() as f64).min(0.5).powi(power);
-    let range = (irregular + seasonal) * 2f64.powi(power) / lowest;
-    let steps =
-        if power > 0 { (range.ln() / (spacing * f64::from(power))).ceil() as usize } else { 0 };
-    let point = |step: usize| {
-        let trend = (power > 0).then(|| lowest * range.powf(step as f64 / steps as f64));
-        let ratios = [irregular].into_iter().chain(trend).chain([seasonal]);
-        let ratios: Vec<f64> = ratios.take(layout.len()).collect();
-        let gls = likelihood.evaluate(&layout.point(&ratios))?;
-        let variances = ratios.iter().map(|ratio| ratio * gls.scale()).collect();
-        Some((gls.log_likelihood(gls.scale()), variances))
-    };
-    (0..=steps).filter_map(point).collect()
-}
-
-fn highest(grid: &[GridPoint]) -> f64 {
-    grid.iter().fold(f64::NEG_INFINITY, |top, point| point.0.max(top))
-}
-
-/// The variances at the local maxima that come near the highest.
-fn peaks(grid: Vec<GridPoint>) -> Vec<Vec<f64>> {
-    let top = highest(&grid);
-    let is_peak = |&i: &usize| {
-        let neighbours = &grid[i.saturating_sub(1)..grid.len().min(i + 2)];
-        grid[i].0 > top - GRID_REACH && neighbours.iter().all(|other| other.0 <= grid[i].0)
-    };
-    (0..grid.len()).filter(is_peak).map(|i| grid[i].1.clone()).collect()
 }

@@ -121,7 +121,9 @@ impl Problem {
         let ends = match start {
             Some(start) => Search::new(&mut objective, coordinates, TOLERANCE).below(start).ends,
             None => {
-                let starts = rivals(objective.candidates(coordinates, true)?, INDISTINCT);
+                // The starts of a first-order model include those of the models that it nests.
+                let nested = coordinates.order.p.max(coordinates.order.q) > 1;
+                let starts = rivals(objective.candidates(coordinates, nested)?, INDISTINCT);
                 Search::new(&mut objective, coordinates, TOLERANCE).near(starts).ends
             }
         };

@@ -154,12 +154,34 @@ pub(super) fn too_persistent() -> Error {
     Error::numerical("the process is too near non-stationarity for its exact likelihood")
 }
 
+/// Some nodes with their amplitudes, laid out so that no vector straddles two lines of the cache.
+#[repr(align(64))]
+struct Block {
+    decays: [f64; NODE_BLOCK],
+    forward: [f64; NODE_BLOCK],
+    backward: [f64; NODE_BLOCK],
+    expected: [f64; NODE_BLOCK],
+}
+
+#[inline(always)]
+fn total([a, b, c, d, e, f, g, h]: [f64; NODE_BLOCK]) -> f64 {
+    ((a + e) + (c + g)) + ((b + f) + (d + h))
+}
+
 vectorized! {
     /// Replaces each value by its prediction error.
     fn run_periods(predictor: &mut Predictor, ar: &[f64], steps: &mut Steps) {
         /// A partial autocorrelation below this is zero, which keeps the recursion from subnormals.
         const NEGLIGIBLE: f64 = 1e-100;
         let Predictor { decays, forward, backward, expected } = predictor;
+        let part = |all: &[f64], block: usize| all.as_chunks::<NODE_BLOCK>().0[block];
+        let block = |i: usize| Block {
+            decays: part(decays, i),
+            forward: part(&forward.amplitudes, i),
+            backward: part(&backward.amplitudes, i),
+            expected: part(&expected.amplitudes, i),
+        };
+        let mut blocks: Vec<Block> = (0..decays.len() / NODE_BLOCK).map(block).collect();
         for (value, variance) in steps.values.iter_mut().zip(&mut steps.variances) {
             *variance = forward.head[0];
             *value -= expected.head[0];
@@ -173,23 +195,25 @@ vectorized! {
                 (*f, *b, *e) = update(*f, *b, *e);
             }
             let (mut backward_sum, mut expected_sum) = ([0.0; NODE_BLOCK], [0.0; NODE_BLOCK]);
-            let blocks = (decays.as_chunks::<NODE_BLOCK>().0.iter())
-                .zip(forward.amplitudes.as_chunks_mut::<NODE_BLOCK>().0)
-                .zip(backward.amplitudes.as_chunks_mut::<NODE_BLOCK>().0)
-                .zip(expected.amplitudes.as_chunks_mut::<NODE_BLOCK>().0);
-            for (((&decay, forward), backward), expected) in blocks {
-                let (mut f, mut b, mut e) = (*forward, *backward, *expected);
+            for Block { decays, forward: f, backward: b, expected: e } in &mut blocks {
                 for i in 0..NODE_BLOCK {
                     (f[i], b[i], e[i]) = update(f[i], b[i], e[i]);
                     backward_sum[i] += b[i];
                     expected_sum[i] += e[i];
-                    b[i] *= decay[i];
-                    e[i] *= decay[i];
+                    b[i] *= decays[i];
+                    e[i] *= decays[i];
                 }
-                (*forward, *backward, *expected) = (f, b, e);
             }
-            backward.shift_head(ar, backward_sum.iter().sum());
-            expected.shift_head(ar, expected_sum.iter().sum());
+            // Passing through memory keeps the sums above in whole vectors.
+            let [backward_input, expected_input] =
+                std::hint::black_box([backward_sum, expected_sum]).map(total);
+            backward.shift_head(ar, backward_input);
+            expected.shift_head(ar, expected_input);
+        }
+        for (i, block) in blocks.iter().enumerate() {
+            forward.amplitudes.as_chunks_mut().0[i] = block.forward;
+            backward.amplitudes.as_chunks_mut().0[i] = block.backward;
+            expected.amplitudes.as_chunks_mut().0[i] = block.expected;
         }
     }
 }

@@ -1,5 +1,7 @@
 //! The search for the lowest of an ARFIMA objective's minima.
 
+use std::cell::LazyCell;
+
 use nalgebra::{DMatrix, DVector};
 
 use super::coordinates::{Coordinates, Order};
@@ -150,10 +152,10 @@ impl<'a, O: Objective> Search<'a, O> {
         let known: Vec<_> =
             settled.map(|end| (coordinates.within(&end.x, 1.0), end.value)).collect();
         let is_known = |x: &[f64], value: f64| {
-            let x = coordinates.within(x, 1.0);
+            let principal = LazyCell::new(|| coordinates.within(x, 1.0));
             known.iter().any(|(place, lowest)| {
                 value > lowest - *tolerance
-                    && place.iter().zip(&x).all(|(a, b)| (a - b).abs() < SAME_BASIN)
+                    && place.iter().zip(&*principal).all(|(a, b)| (a - b).abs() < SAME_BASIN)
             })
         };
         let stopping = Stopping { tolerance: *tolerance, max_iterations: 100 + 20 * start.len() };
@@ -206,7 +208,8 @@ fn fit_after_nested(
 }
 
 /// Points from which searches reach the usual rival optima: memory carried by d, by an AR root near 1
-/// or offset by an MA root there, and pairs of AR and MA roots that nearly cancel.
+/// or offset by an MA root there, a second AR root there that an MA root offsets, and pairs of AR
+/// and MA roots that nearly cancel.
 pub(super) fn starts(coordinates: &Coordinates, d: f64) -> Vec<Vec<f64>> {
     let Order { p, q } = coordinates.order;
     let at = |d: f64, ar: &[f64], ma: &[f64]| {
@@ -228,6 +231,9 @@ pub(super) fn starts(coordinates: &Coordinates, d: f64) -> Vec<Vec<f64>> {
     }
     if q > 0 {
         starts.push(at(d + 0.6, &[], &[0.7]));
+    }
+    if p > 1 && q > 0 {
+        starts.push(at(d - 0.4, &[0.998, -0.8], &[0.93]));
     }
     if p > 1 && q > 1 {
         let cosines = [0.95, 0.7, 0.35, 0.0, -0.35, -0.7, -0.95];

@@ -27,8 +27,9 @@ use crate::{Criteria, Error, Estimates, Result, Variables, Warning};
 ///
 /// The likelihood often has several maxima, since an AR root near 1 can stand in for d and AR and MA
 /// roots can cancel. So the search starts from several places on a coarse form of Whittle's objective
-/// and refines each promising result. It fits the lower orders first and starts from them too, so its
-/// objective is never worse than theirs. (If (p + 1)(q + 1) > 21, those are the orders up to 3.)
+/// and refines each promising result. It also starts from the fits of the lower orders, so that
+/// the exact likelihood or the sum of squares is never worse than theirs. (If (p + 1)(q + 1) > 21,
+/// those are the orders up to 3.) For Whittle's estimator that holds of the coarse form.
 /// Maximum likelihood concentrates β out; the other estimators
 /// alternate with generalised least squares. Whichever found the estimates, the variance, residuals
 /// and log-likelihood are the exact ones at those estimates, so criteria compare across estimators.
