@@ -86,7 +86,7 @@ impl GarchProcess {
             let columns = given.into_iter().flat_map(Variables::columns).take(layout.regressors);
             let (columns, labels): (Vec<_>, _) = (columns.collect(), layout.names(&names));
             let mean_only = Layout { variance_regressors: 0, ..*layout };
-            Scaled::new(mean_only, Distribution::Normal, self.startup, y, &columns, &labels)?
+            Scaled::new(mean_only, Distribution::default(), self.startup, y, &columns, &labels)?
                 .natural_start()
         };
         GarchFilter::new(self.clone(), y, &regressors, names, start)
@@ -263,7 +263,7 @@ impl GarchFilter {
         terms.extend(layout.in_mean.map(|form| format!("{form} in mean")));
         Summary::new(format!(
             "{} with {} errors",
-            layout.title(),
+            process.title(),
             process.innovations.distribution()
         ))
         .field("Mean", terms.join(", "))

@@ -7,6 +7,7 @@
 
 use crate::inference::innovations::student_constant;
 use crate::numeric::lanes::{LANES, Lanes};
+use crate::numeric::log_product::LaneLogProduct;
 use crate::numeric::simd::vectorized;
 
 /// The kernel's parameters: μ, ω, α, γ, β and ν.
@@ -18,8 +19,10 @@ pub(super) const GAMMA: usize = 3;
 pub(super) const BETA: usize = 4;
 pub(super) const NU: usize = 5;
 
-/// How many factors share one logarithm. Their product stays in range for factors within 1e±19.
-const FACTORS: usize = 16;
+/// The places of the second derivatives in μ and each of μ, α and γ.
+const MU_MU: usize = 0;
+const MU_ALPHA: usize = 1;
+const MU_GAMMA: usize = 2;
 
 /// The log-likelihood and its derivatives. Only the Hessian's lower triangle is filled.
 #[derive(Debug, Clone, Default)]
@@ -63,7 +66,7 @@ impl State {
         if start.fix_first {
             state.variance.0[0] = v;
             state.slope[MU].0[0] = slope;
-            state.with_mu[0].0[0] = curvature;
+            state.with_mu[MU_MU].0[0] = curvature;
             return state;
         }
         let carried = theta[ALPHA] + 0.5 * theta[GAMMA] + theta[BETA];
@@ -90,14 +93,14 @@ impl State {
             weight += negative * theta[GAMMA];
             self.with_beta[GAMMA] = self.with_beta[GAMMA] * beta + self.slope[GAMMA];
             self.slope[GAMMA] = self.slope[GAMMA] * beta + negative * square;
-            self.with_mu[2] = self.with_mu[2] * beta + negative * pull;
+            self.with_mu[MU_GAMMA] = self.with_mu[MU_GAMMA] * beta + negative * pull;
         }
         for i in [MU, OMEGA, ALPHA] {
             self.with_beta[i] = self.with_beta[i] * beta + self.slope[i];
         }
         self.with_beta[BETA] = self.with_beta[BETA] * beta + self.slope[BETA] * 2.0;
-        self.with_mu[0] = self.with_mu[0] * beta + weight * 2.0;
-        self.with_mu[1] = self.with_mu[1] * beta + pull;
+        self.with_mu[MU_MU] = self.with_mu[MU_MU] * beta + weight * 2.0;
+        self.with_mu[MU_ALPHA] = self.with_mu[MU_ALPHA] * beta + pull;
         self.slope[MU] = self.slope[MU] * beta + weight * pull;
         self.slope[OMEGA] = self.slope[OMEGA] * beta + 1.0;
         self.slope[ALPHA] = self.slope[ALPHA] * beta + square;
@@ -139,8 +142,11 @@ struct Density {
     hh: Lanes,
     he: Lanes,
     ee: Lanes,
-    /// The derivative in ν without its logarithmic term, and the second derivatives with ν.
-    nu: [Lanes; 4],
+    /// The derivative in ν, without its logarithmic term.
+    nu: Lanes,
+    nu_h: Lanes,
+    nu_e: Lanes,
+    nu_nu: Lanes,
     /// e²/h under the normal; 1 + e²/((ν − 2) h) under Student's t.
     kernel: Lanes,
 }
@@ -157,7 +163,10 @@ impl Density {
             hh: (Lanes::splat(0.5) - square) * precision * precision,
             he: weighted * precision,
             ee: -precision,
-            nu: [Lanes::ZERO; 4],
+            nu: Lanes::ZERO,
+            nu_h: Lanes::ZERO,
+            nu_e: Lanes::ZERO,
+            nu_nu: Lanes::ZERO,
             kernel: square,
         }
     }
@@ -177,12 +186,10 @@ impl Density {
             hh: inverse * inverse * (half * m * m) - precision * precision * (0.5 * nu),
             he: weighted * inverse * (2.0 * half * m),
             ee: inverse * (share * 2.0 - 1.0) * (2.0 * half),
-            nu: [
-                share * (half * per_m),
-                share * (precision * 0.5 - inverse * half),
-                weighted * (variance * inverse * (2.0 * half) - 1.0),
-                share * ((share - 2.0) * (half * per_m) + 1.0) * per_m,
-            ],
+            nu: share * (half * per_m),
+            nu_h: share * (precision * 0.5 - inverse * half),
+            nu_e: weighted * (variance * inverse * (2.0 * half) - 1.0),
+            nu_nu: share * ((share - 2.0) * (half * per_m) + 1.0) * per_m,
             kernel: spread * precision * per_m,
         }
     }
@@ -193,18 +200,19 @@ impl Density {
 struct Sums {
     gradient: [Lanes; SLOTS],
     hessian: [[Lanes; SLOTS]; SLOTS],
-    /// Σ ln h, and the product of the variances that it does not hold yet.
-    log_variance: (Lanes, Lanes),
-    /// Σ kernel under the normal; Σ ln kernel and the product still to enter it under Student's t.
-    kernel: (Lanes, Lanes),
+    variances: LaneLogProduct,
+    /// The kernels add up under the normal, and multiply under Student's t.
+    squares: Lanes,
+    kernels: LaneLogProduct,
 }
 
 impl Sums {
     const ZERO: Self = Self {
         gradient: [Lanes::ZERO; SLOTS],
         hessian: [[Lanes::ZERO; SLOTS]; SLOTS],
-        log_variance: (Lanes::ZERO, Lanes::ONE),
-        kernel: (Lanes::ZERO, Lanes::ONE),
+        variances: LaneLogProduct::ONE,
+        squares: Lanes::ZERO,
+        kernels: LaneLogProduct::ONE,
     };
 
     #[inline(always)]
@@ -219,28 +227,28 @@ impl Sums {
         } else {
             Density::normal(error, state.variance)
         };
-        self.log_variance.1 = self.log_variance.1 * state.variance;
+        self.variances.multiply(state.variance);
         // The error falls one for one with μ, so μ has terms in e besides those in h.
         let through_error = density.hh * state.slope[MU] - density.he;
         self.gradient[MU] -= density.e;
         self.hessian[MU][MU] +=
-            density.ee - density.he * state.slope[MU] + density.h * state.with_mu[0];
-        self.hessian[ALPHA][MU] += density.h * state.with_mu[1];
+            density.ee - density.he * state.slope[MU] + density.h * state.with_mu[MU_MU];
+        self.hessian[ALPHA][MU] += density.h * state.with_mu[MU_ALPHA];
         self.add_row::<MU, ASYMMETRIC, STUDENT>(state, &density, through_error);
         self.add_row::<OMEGA, ASYMMETRIC, STUDENT>(state, &density, through_error);
         self.add_row::<ALPHA, ASYMMETRIC, STUDENT>(state, &density, through_error);
         self.add_row::<BETA, ASYMMETRIC, STUDENT>(state, &density, through_error);
         if ASYMMETRIC {
-            self.hessian[GAMMA][MU] += density.h * state.with_mu[2];
+            self.hessian[GAMMA][MU] += density.h * state.with_mu[MU_GAMMA];
             self.add_row::<GAMMA, ASYMMETRIC, STUDENT>(state, &density, through_error);
         }
         if STUDENT {
-            self.kernel.1 = self.kernel.1 * density.kernel;
-            self.gradient[NU] += density.nu[0];
-            self.hessian[NU][MU] -= density.nu[2];
-            self.hessian[NU][NU] += density.nu[3];
+            self.kernels.multiply(density.kernel);
+            self.gradient[NU] += density.nu;
+            self.hessian[NU][MU] -= density.nu_e;
+            self.hessian[NU][NU] += density.nu_nu;
         } else {
-            self.kernel.0 += density.kernel;
+            self.squares += density.kernel;
         }
     }
 
@@ -263,15 +271,7 @@ impl Sums {
         }
         self.hessian[BETA][I] += density.h * state.with_beta[I];
         if STUDENT {
-            self.hessian[NU][I] += density.nu[1] * slope;
-        }
-    }
-
-    #[inline(always)]
-    fn take_logarithms<const STUDENT: bool>(&mut self) {
-        self.log_variance = (self.log_variance.0 + self.log_variance.1.map(f64::ln), Lanes::ONE);
-        if STUDENT {
-            self.kernel = (self.kernel.0 + self.kernel.1.map(f64::ln), Lanes::ONE);
+            self.hessian[NU][I] += density.nu_h * slope;
         }
     }
 }
@@ -321,13 +321,10 @@ impl Segments {
         let mut parts = [Sums::ZERO; 2];
         for (part, periods) in parts.iter_mut().zip([&self.body, &rest]) {
             let mut sums = Sums::ZERO;
-            for chunk in periods.chunks(FACTORS) {
-                for &y in chunk {
-                    let error = y - theta[MU];
-                    sums.add::<ASYMMETRIC, STUDENT>(&state, error, theta[NU]);
-                    state.advance::<ASYMMETRIC>(theta, error);
-                }
-                sums.take_logarithms::<STUDENT>();
+            for &y in periods {
+                let error = y - theta[MU];
+                sums.add::<ASYMMETRIC, STUDENT>(&state, error, theta[NU]);
+                state.advance::<ASYMMETRIC>(theta, error);
             }
             *part = sums;
         }
@@ -344,15 +341,16 @@ impl Segments {
             }
         }
         let n = (self.body.len() * LANES + self.rest.len()) as f64;
-        let kernel = total(body.kernel.0, rest.kernel.0);
-        expansion.value = -0.5 * total(body.log_variance.0, rest.log_variance.0);
+        expansion.value = -0.5 * total(body.variances.ln(), rest.variances.ln());
         if let Some(nu) = nu {
+            let kernel = total(body.kernels.ln(), rest.kernels.ln());
             let [constant, slope, curvature] = student_constant(nu);
             expansion.value += n * constant - 0.5 * (nu + 1.0) * kernel;
             expansion.gradient[NU] += n * slope - 0.5 * kernel;
             expansion.hessian[NU][NU] += n * curvature;
         } else {
-            expansion.value -= 0.5 * (n * std::f64::consts::TAU.ln() + kernel);
+            expansion.value -=
+                0.5 * (n * std::f64::consts::TAU.ln() + total(body.squares, rest.squares));
         }
         expansion
     }

@@ -51,8 +51,8 @@ impl GarchFit {
     }
 
     /// The information criteria of the estimation sample, whereas [`nobs`](GarchFilter::nobs) and
-    /// [`log_likelihood`](GarchFilter::log_likelihood) include what was appended. IGARCH counts one
-    /// parameter fewer than it shows.
+    /// [`log_likelihood`](GarchFilter::log_likelihood) include what was appended. Fixed parameters
+    /// do not count, and IGARCH counts one fewer than it shows.
     pub fn criteria(&self) -> Criteria {
         self.criteria
     }

@@ -1,11 +1,8 @@
 use std::fmt;
 use std::ops::Deref;
 
-use super::recursion::normal_absolute_mean;
-use super::theory::Expectation;
-use super::{Distribution, GarchFilter, GarchProcess, InMean, Innovations, Volatility};
+use super::{GarchFilter, GarchProcess, InMean, Innovations};
 use crate::inference::Summary;
-use crate::inference::distribution::normal_cdf;
 use crate::inference::summary::number;
 use crate::numeric::{check, polynomial, scale::Scale, vector};
 use crate::{Error, Forecast, Paths, Result, Variables, Warning};
@@ -204,8 +201,8 @@ impl GarchFilter {
         check::horizon(horizon)?;
         let regressors = self.gather(given, horizon)?;
         let process = self.process();
-        let Expectation { drift, carry } = process.expectation();
-        let corrections = process.convexity(horizon);
+        let effect = process.expectation();
+        let corrections = process.layout.form().convexity(process.parameters(), horizon);
         let mut state = self.state.clone();
         let (mut mean, mut variance) = (Vec::with_capacity(horizon), Vec::with_capacity(horizon));
         for step in 0..horizon {
@@ -214,7 +211,7 @@ impl GarchFilter {
             variance.push(period.variance * corrections.get(step).unwrap_or(&1.0));
             mean.push(state.mean.predict(variance[step], row));
             state.mean.advance(mean[step], 0.0);
-            state.variance.advance_expected(period.level, &drift, &carry);
+            state.variance.advance_expected(period.level, &effect);
         }
         check::computed("the forecast of the variance", &variance)?;
 
@@ -299,37 +296,12 @@ fn impulse(numerator: &[f64], feedback: &[f64], len: usize) -> Vec<f64> {
 }
 
 impl GarchProcess {
-    fn is_gaussian_egarch(&self) -> bool {
-        self.volatility() == Volatility::Egarch
-            && self.innovations.distribution() == Distribution::Normal
-    }
-
-    /// E\[h\] / exp E\[ln h\] at each step of a Gaussian EGARCH, and nothing for other models.
-    fn convexity(&self, horizon: usize) -> Vec<f64> {
-        if !self.is_gaussian_egarch() {
-            return Vec::new();
-        }
-        let [sizes, signs] = [self.alpha(), self.gamma()].map(|c| impulse(c, self.beta(), horizon));
-        let half = |slope: f64| (0.5 * slope * slope).exp() * normal_cdf(slope);
-        let factor = |(a, g): (&f64, &f64)| {
-            (half(a + g) + half(a - g)) * (-a * normal_absolute_mean()).exp()
-        };
-        let factors = sizes.iter().zip(&signs).map(factor);
-        factors
-            .scan(1.0, |product, factor| Some(std::mem::replace(product, *product * factor)))
-            .collect()
-    }
-
     fn approximation(&self) -> Option<Warning> {
-        let plugged = match (self.volatility(), self.in_mean()) {
-            (Volatility::Egarch, _) if !self.is_gaussian_egarch() => "the variance is exp E[ln h]",
-            (Volatility::Aparch, _) if self.delta() != Some(2.0) => {
-                "the variance is a power of E[h^(delta/2)]"
-            }
-            (_, Some(InMean::StdDev)) => "the in-mean term is taken at the forecast variance",
-            (_, Some(InMean::Variance)) => "the standard error leaves out the in-mean term",
-            _ => return None,
-        };
+        let in_mean = self.in_mean().map(|form| match form {
+            InMean::StdDev => "the in-mean term is taken at the forecast variance",
+            InMean::Variance => "the standard error leaves out the in-mean term",
+        });
+        let plugged = self.layout.form().approximation(self.parameters()).or(in_mean)?;
         let detail =
             format!("beyond the first step {plugged}; for quantiles, simulate the forecast");
         Some(Warning::Unreliable { detail })

@@ -1,20 +1,99 @@
 //! Which terms a model has, and where their coefficients lie in its parameter vector.
 
-use std::ops::Range;
+use std::ops::{Range, RangeInclusive};
 
 use super::options::{InMean, Volatility};
 use crate::Result;
 use crate::numeric::check;
 
 /// The most lags of any one kind.
-const MAX_ORDER: usize = 100;
+pub(super) const MAX_ORDER: usize = 100;
 /// The most FIGARCH weights.
 const MAX_TRUNCATION: usize = 10_000;
+/// Of the models with fewer lags, a search consults those with at most this many.
+const CONSULTED_LAGS: usize = 3;
+
+/// What the rest of the module needs to know of a form of the variance equation.
+#[derive(Debug, PartialEq)]
+pub(super) struct Terms {
+    /// The name of the coefficients of the errors' size.
+    pub(super) arch: &'static str,
+    /// The names of the form's own parameters, on either side of β.
+    pub(super) before_beta: &'static [&'static str],
+    pub(super) after_beta: &'static [&'static str],
+    /// How many numbers the recursion remembers besides one for each lag.
+    pub(super) hidden: usize,
+    /// Whether the level is ln h, so that ω and the regressors may have either sign.
+    pub(super) logarithmic: bool,
+    /// Whether |e| enters, which puts a kink in the likelihood at every residual.
+    pub(super) kinked: bool,
+    /// Whether the variance has no steady state by design.
+    pub(super) integrated: bool,
+    /// Whether the recursion is GJR's, which has a faster likelihood at the first order.
+    pub(super) quadratic: bool,
+}
+
+impl Terms {
+    pub(super) const PLAIN: Self = Self {
+        arch: "alpha",
+        before_beta: &[],
+        after_beta: &[],
+        hidden: 0,
+        logarithmic: false,
+        kinked: false,
+        integrated: false,
+        quadratic: false,
+    };
+}
+
+/// The numbers of lags that a form allows.
+pub(super) struct Limits {
+    pub(super) arch: RangeInclusive<usize>,
+    pub(super) asymmetric: RangeInclusive<usize>,
+    pub(super) garch: RangeInclusive<usize>,
+    /// Whether the variance is an endless weighted sum of squared errors, which must be cut off.
+    pub(super) truncated: bool,
+}
+
+impl Limits {
+    pub(super) const SYMMETRIC: Self =
+        Self { arch: 1..=MAX_ORDER, asymmetric: 0..=0, garch: 0..=MAX_ORDER, truncated: false };
+
+    /// Any numbers of lags, with an α or a γ among them.
+    pub(super) fn asymmetric(layout: &Layout) -> Self {
+        let least = usize::from(layout.asymmetric_lags == 0);
+        Self { arch: least..=MAX_ORDER, asymmetric: 0..=MAX_ORDER, ..Self::SYMMETRIC }
+    }
+}
+
+/// A variance equation and its numbers of lags.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) struct Orders {
+    pub(super) volatility: Volatility,
+    pub(super) arch: usize,
+    pub(super) asymmetric: usize,
+    pub(super) garch: usize,
+}
+
+impl Orders {
+    /// The orders with fewer lags of one kind, whether or not the form allows them.
+    pub(super) fn shortened(self) -> Vec<Self> {
+        let arch = fewer(self.arch).map(|arch| Self { arch, ..self });
+        let asymmetric = fewer(self.asymmetric).map(|asymmetric| Self { asymmetric, ..self });
+        let garch = fewer(self.garch).map(|garch| Self { garch, ..self });
+        [asymmetric, arch, garch].into_iter().flatten().collect()
+    }
+}
+
+/// The next smaller number of lags that a search consults.
+pub(super) fn fewer(lags: usize) -> Option<usize> {
+    lags.checked_sub(1).map(|lags| lags.min(CONSULTED_LAGS))
+}
 
 /// The terms of the mean and variance equations.
 ///
-/// The parameter vector runs: intercept, AR, MA, regressors, in-mean, omega, alpha (FIGARCH: phi),
-/// gamma, d, beta, delta, variance regressors. The distribution's parameters follow it.
+/// The parameter vector runs: intercept, AR, MA, regressors, in-mean, omega, alpha, gamma, beta
+/// between the form's own parameters, variance regressors. The distribution's parameters follow it.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) struct Layout {
     pub(super) intercept: bool,
@@ -23,6 +102,7 @@ pub(super) struct Layout {
     pub(super) regressors: usize,
     pub(super) in_mean: Option<InMean>,
     pub(super) volatility: Volatility,
+    pub(super) terms: &'static Terms,
     pub(super) arch_lags: usize,
     pub(super) asymmetric_lags: usize,
     pub(super) garch_lags: usize,
@@ -36,13 +116,8 @@ fn after(previous: Range<usize>, length: usize) -> Range<usize> {
 }
 
 impl Layout {
-    /// A variance equation with a mean of zero.
-    pub(super) fn new(
-        volatility: Volatility,
-        arch: usize,
-        asymmetric: usize,
-        garch: usize,
-    ) -> Self {
+    pub(super) fn of_terms(orders: Orders, terms: &'static Terms) -> Self {
+        let Orders { volatility, arch, asymmetric, garch } = orders;
         Self {
             intercept: false,
             ar_lags: 0,
@@ -50,6 +125,7 @@ impl Layout {
             regressors: 0,
             in_mean: None,
             volatility,
+            terms,
             arch_lags: arch,
             asymmetric_lags: asymmetric,
             garch_lags: garch,
@@ -58,34 +134,35 @@ impl Layout {
         }
     }
 
-    /// Checks the orders, which every other method takes to be within their limits.
-    pub(super) fn check(&self) -> Result<()> {
-        let figarch = self.volatility == Volatility::Figarch;
-        let most = if figarch { 1 } else { MAX_ORDER };
-        let least_arch = usize::from(!figarch && self.asymmetric_lags == 0);
-        let least_garch = usize::from(self.volatility == Volatility::Igarch);
-        check::count("the number of ARCH lags", self.arch_lags, least_arch, most)?;
-        check::count("the number of GARCH lags", self.garch_lags, least_garch, most)?;
-        check::at_most("the number of AR lags", self.ar_lags, MAX_ORDER)?;
-        check::at_most("the number of MA lags", self.ma_lags, MAX_ORDER)?;
-        let asymmetric = "the number of asymmetric lags";
-        match self.volatility {
-            Volatility::Gjr | Volatility::Egarch => {
-                check::at_most(asymmetric, self.asymmetric_lags, most)?
-            }
-            Volatility::Aparch => {
-                check::same_len(asymmetric, self.arch_lags, self.asymmetric_lags)?
-            }
-            _ => check::same_len(asymmetric, 0, self.asymmetric_lags)?,
+    pub(super) fn orders(&self) -> Orders {
+        Orders {
+            volatility: self.volatility,
+            arch: self.arch_lags,
+            asymmetric: self.asymmetric_lags,
+            garch: self.garch_lags,
         }
-        if !figarch && self.truncation > 0 {
-            return Err(crate::Error::invalid(
-                "the truncation",
-                self.truncation,
-                "left out, except in FIGARCH",
-            ));
+    }
+
+    pub(super) fn check_within(&self, limits: &Limits) -> Result<()> {
+        for (name, lags, allowed) in [
+            ("the number of ARCH lags", self.arch_lags, &limits.arch),
+            ("the number of GARCH lags", self.garch_lags, &limits.garch),
+            ("the number of AR lags", self.ar_lags, &(0..=MAX_ORDER)),
+            ("the number of MA lags", self.ma_lags, &(0..=MAX_ORDER)),
+            ("the number of asymmetric lags", self.asymmetric_lags, &limits.asymmetric),
+        ] {
+            check::count(name, lags, *allowed.start(), *allowed.end())?;
         }
-        check::count("the truncation", self.truncation, usize::from(figarch), MAX_TRUNCATION)
+        if !limits.truncated && self.truncation > 0 {
+            let expected = "left out, except in FIGARCH";
+            return Err(crate::Error::invalid("the truncation", self.truncation, expected));
+        }
+        check::count(
+            "the truncation",
+            self.truncation,
+            usize::from(limits.truncated),
+            MAX_TRUNCATION,
+        )
     }
 
     #[inline(always)]
@@ -130,23 +207,23 @@ impl Layout {
     }
 
     #[inline(always)]
-    pub(super) fn d(&self) -> Range<usize> {
-        after(self.gamma(), usize::from(self.volatility == Volatility::Figarch))
+    pub(super) fn before_beta(&self) -> Range<usize> {
+        after(self.gamma(), self.terms.before_beta.len())
     }
 
     #[inline(always)]
     pub(super) fn beta(&self) -> Range<usize> {
-        after(self.d(), self.garch_lags)
+        after(self.before_beta(), self.garch_lags)
     }
 
     #[inline(always)]
-    pub(super) fn delta(&self) -> Range<usize> {
-        after(self.beta(), usize::from(self.volatility == Volatility::Aparch))
+    pub(super) fn after_beta(&self) -> Range<usize> {
+        after(self.beta(), self.terms.after_beta.len())
     }
 
     #[inline(always)]
     pub(super) fn variance_slopes(&self) -> Range<usize> {
-        after(self.delta(), self.variance_regressors)
+        after(self.after_beta(), self.variance_regressors)
     }
 
     /// The number of parameters in both equations.
@@ -159,9 +236,24 @@ impl Layout {
         self.regressors + self.variance_regressors
     }
 
-    /// How many periods ahead an error reaches in the variance equation.
+    pub(super) fn longest_lag(&self) -> usize {
+        self.arch_lags.max(self.asymmetric_lags).max(self.garch_lags)
+    }
+
+    /// How many numbers the variance equation remembers.
     pub(super) fn reach(&self) -> usize {
-        self.arch_lags.max(self.asymmetric_lags).max(self.garch_lags).max(self.truncation)
+        self.longest_lag().max(self.truncation) + self.terms.hidden
+    }
+
+    /// The names and positions of the form's own parameters.
+    pub(super) fn own(&self) -> impl Iterator<Item = (&'static str, usize)> {
+        let names = self.terms.before_beta.iter().chain(self.terms.after_beta);
+        names.copied().zip(self.before_beta().chain(self.after_beta()))
+    }
+
+    /// Names for regressors that the user has not named.
+    pub(super) fn numbered_regressors(&self) -> Vec<String> {
+        (1..=self.width()).map(|j| format!("x{j}")).collect()
     }
 
     /// The parameters' names, given those of the regressors of both equations.
@@ -169,7 +261,7 @@ impl Layout {
         let (in_mean, in_variance) = regressors.split_at(self.regressors);
         let single = |name: &str, at: Range<usize>| at.map(|_| name.to_owned()).collect();
         let lagged = |name: &str, lags| (1..=lags).map(|lag| format!("{name}{lag}")).collect();
-        let arch = if self.volatility == Volatility::Figarch { "phi" } else { "alpha" };
+        let own = |names: &[&str]| names.iter().map(|&name| name.to_owned()).collect();
         let groups: [Vec<String>; 12] = [
             single("intercept", self.mu()),
             lagged("ar", self.ar_lags),
@@ -177,27 +269,13 @@ impl Layout {
             in_mean.to_vec(),
             single("kappa", self.kappa()),
             single("omega", 0..1),
-            lagged(arch, self.arch_lags),
+            lagged(self.terms.arch, self.arch_lags),
             lagged("gamma", self.asymmetric_lags),
-            single("d", self.d()),
+            own(self.terms.before_beta),
             lagged("beta", self.garch_lags),
-            single("delta", self.delta()),
+            own(self.terms.after_beta),
             in_variance.iter().map(|name| format!("variance.{name}")).collect(),
         ];
         groups.concat()
-    }
-
-    /// The variance equation's usual name, such as `GJR-GARCH(1,1,1)`.
-    pub(super) fn title(&self) -> String {
-        let (p, o, q) = (self.arch_lags, self.asymmetric_lags, self.garch_lags);
-        match self.volatility {
-            Volatility::Garch if q == 0 => format!("ARCH({p})"),
-            Volatility::Garch => format!("GARCH({p},{q})"),
-            Volatility::Igarch => format!("IGARCH({p},{q})"),
-            Volatility::Gjr => format!("GJR-GARCH({p},{o},{q})"),
-            Volatility::Egarch => format!("EGARCH({p},{o},{q})"),
-            Volatility::Aparch => format!("APARCH({p},{q})"),
-            Volatility::Figarch => format!("FIGARCH({p},d,{q})"),
-        }
     }
 }

@@ -2,7 +2,6 @@
 
 use nalgebra::DMatrix;
 
-use super::options::Volatility;
 use super::sample::{Sample, Start};
 use crate::inference::innovations::{Density, Innovations};
 use crate::numeric::dual::{Dual, Real};
@@ -49,6 +48,10 @@ impl<'a> Likelihood<'a> {
         &self.scores
     }
 
+    pub(super) fn scores_mut(&mut self) -> &mut DMatrix<f64> {
+        &mut self.scores
+    }
+
     /// The derivatives of each period's standardized residual, a column for each parameter.
     pub(super) fn standardized_slopes(&self, theta: &[f64]) -> DMatrix<f64> {
         let mut slopes = DMatrix::zeros(self.variances.len(), theta.len());
@@ -82,7 +85,7 @@ fn walk(
     let layout = sample.layout;
     let (mut mean, mut variance) = sample.equations(theta, start);
     // Where the residuals do not depend on the variances, FIGARCH's long sum is a convolution.
-    let convolved = layout.volatility == Volatility::Figarch && layout.in_mean.is_none();
+    let convolved = layout.truncation > 0 && layout.in_mean.is_none();
     if convolved {
         sums.clear();
         sums.extend(sample.residuals(theta).map(|e| e * e));

@@ -1,11 +1,12 @@
 use super::estimate::{Influence, estimate};
 use super::layout::Layout;
+use super::problem::{Problem, Rules, parameter_names};
 use super::sample::Regressors;
 use super::scaling::Scaled;
 use super::{
     Distribution, GarchFilter, GarchFit, GarchProcess, InMean, Innovations, Startup, Volatility,
 };
-use crate::inference::check_names;
+use crate::inference::{Controls, check_names, control_methods};
 use crate::model::implement;
 use crate::numeric::{check, levinson};
 use crate::stored::Version;
@@ -28,6 +29,9 @@ const MAX_PARAMETERS: usize = 100;
 /// | [`distribution`](Self::distribution) | normal |
 /// | [`startup`](Self::startup) | a backcast |
 /// | [`truncation`](Self::truncation) | 1,000 weights, in FIGARCH |
+/// | [`stationary`](Self::stationary) | true |
+/// | [`variance_targeting`](Self::variance_targeting) | false |
+/// | [`fix`](Self::fix), [`start_at`](Self::start_at), [`start_from`](Self::start_from) | none |
 ///
 /// ```
 /// use lagwise::garch::{Garch, GarchProcess};
@@ -60,6 +64,10 @@ pub struct Garch {
     in_mean: Option<InMean>,
     distribution: Distribution,
     startup: Startup,
+    #[cfg_attr(feature = "serde", serde(default))]
+    rules: Rules,
+    #[cfg_attr(feature = "serde", serde(default))]
+    controls: Controls,
 }
 
 implement!(Garch: Specification<[f64]> => GarchFit);
@@ -129,6 +137,8 @@ impl Garch {
             in_mean: None,
             distribution: Distribution::default(),
             startup: Startup::default(),
+            rules: Rules::default(),
+            controls: Controls::default(),
         }
     }
 
@@ -177,13 +187,47 @@ impl Garch {
         Self { truncation: Some(weights), ..self }
     }
 
+    /// Sets whether the search keeps to stationary models.
+    ///
+    /// With `false`, the persistence of GARCH and GJR may exceed 1 (Σβ stays below 1, or the filter
+    /// would not forget its start), and in every model the AR polynomial may have any roots. A fit
+    /// that is not stationary says so in a warning.
+    pub fn stationary(mut self, stationary: bool) -> Self {
+        self.rules.stationary = stationary;
+        self
+    }
+
+    /// Sets whether ω is left out of the search, and chosen so that the process's
+    /// [steady state](GarchProcess::steady_state_variance) is the mean squared residual. Variance
+    /// regressors count at their means.
+    ///
+    /// The standard errors allow for the error of that mean, which takes a finite fourth moment, and
+    /// the criteria still count ω. It does not go with IGARCH, FIGARCH, an in-mean term or a fixed ω.
+    ///
+    /// ```
+    /// use lagwise::garch::{Garch, GarchProcess};
+    ///
+    /// let returns = GarchProcess::new(0.05, &[0.1], &[0.85])?.simulate(2000, 1)?;
+    /// let fit = Garch::new(1, 1).constant(false).variance_targeting(true).fit(&returns)?;
+    /// let mean_square = returns.iter().map(|r| r * r).sum::<f64>() / 2000.0;
+    /// assert!((fit.process().steady_state_variance()? - mean_square).abs() < 1e-9);
+    /// # Ok::<(), lagwise::Error>(())
+    /// ```
+    pub fn variance_targeting(mut self, targeting: bool) -> Self {
+        self.rules.targeted = targeting;
+        self
+    }
+
+    control_methods!();
+
     /// Maximises the likelihood from several starting values. An evaluation costs O(n · lags) for
     /// each eight parameters, or O(n log n) in FIGARCH without an in-mean term.
     ///
     /// # Errors
     /// If a value is not finite; there are more than 100 parameters, or fewer residuals than 10 or
     /// than twice the parameters; the series is constant or its mean equation fits exactly;
-    /// regressors are collinear or of the wrong length; or an option does not go with the others.
+    /// regressors are collinear or of the wrong length; an option does not go with the others; or a
+    /// fixed or starting value has an unknown name or lies outside the region of the search.
     pub fn fit(&self, y: &[f64]) -> Result<GarchFit> {
         Ok(self.estimate(y, false)?.0)
     }
@@ -197,8 +241,7 @@ impl Garch {
         let layout = self.layout()?;
         let tables = || self.regressors.iter().chain(&self.variance_regressors);
         let labels: Vec<String> = tables().flat_map(|table| table.names().to_vec()).collect();
-        let mut names = layout.names(&labels);
-        names.extend(self.distribution.names().iter().map(|&name| name.to_owned()));
+        let names = parameter_names(&layout, self.distribution, &labels);
         let k = names.len();
         check::at_most("the number of parameters", k, MAX_PARAMETERS)?;
         check_names(&names, k)?;
@@ -213,20 +256,28 @@ impl Garch {
         regressors.check_signs(&layout)?;
 
         let scaled = Scaled::new(layout, self.distribution, self.startup, y, &columns, &names)?;
-        let mut found = estimate(&scaled, &names, with_influence)?;
+        let given = self.controls.resolve(&names)?;
+        let start = scaled.natural_start();
+        let problem = Problem::new(scaled, labels.clone(), self.rules, given.fixed.clone());
+        problem.check()?;
+        let mut found =
+            estimate(&problem, given.has_start().then_some(&given.start), with_influence)?;
         let (theta, shape) = found.values.split_at(layout.len());
         let process = GarchProcess::assemble(layout, &[theta])?
             .with_innovations(Innovations::new(self.distribution, shape)?)
             .with_startup(self.startup)?;
         found.warnings.extend(stationarity(&process));
-        let mut filter = GarchFilter::new(process, y, &regressors, labels, scaled.natural_start())?;
+        found.warnings.extend(layout.form().caution(process.parameters()));
+        let mut filter = GarchFilter::new(process, y, &regressors, labels, start)?;
         filter.warnings.clone_from(&found.warnings);
-        let free = k - usize::from(self.volatility == Volatility::Igarch);
+        let estimates = |covariance| {
+            Estimates::new(names.clone(), &found.values, Some(covariance)).with_fixed(&given)
+        };
         let fit = GarchFit {
-            criteria: Criteria::new(filter.log_likelihood(), free, filter.nobs()),
+            criteria: Criteria::new(filter.log_likelihood(), found.parameters, filter.nobs()),
             filter,
-            estimates: Estimates::new(names.clone(), &found.values, Some(found.robust_covariance)),
-            hessian_estimates: Estimates::new(names, &found.values, Some(found.hessian_covariance)),
+            estimates: estimates(found.robust_covariance),
+            hessian_estimates: estimates(found.hessian_covariance),
             warnings: found.warnings,
         };
         Ok((fit, found.influence))
@@ -267,12 +318,7 @@ fn stationarity(process: &GarchProcess) -> Vec<Warning> {
         let detail = "the AR polynomial has a root on or inside the unit circle";
         warnings.push(Warning::NotStationary { detail: detail.into() });
     }
-    if levinson::to_partials(&process.ma().iter().map(|c| -c).collect::<Vec<_>>()).is_none() {
-        warnings
-            .push(Warning::Inadmissible { detail: "the MA polynomial is not invertible".into() });
-    }
-    let integrated = matches!(process.volatility(), Volatility::Igarch | Volatility::Figarch);
-    if !integrated && process.persistence() >= 1.0 {
+    if !process.layout.terms.integrated && process.persistence() >= 1.0 {
         let detail = format!("the variance's persistence is {:.4}", process.persistence());
         warnings.push(Warning::NotStationary { detail });
     }

@@ -1,10 +1,10 @@
 use super::layout::Layout;
 use super::options::{InMean, Startup, Volatility};
-use super::recursion::figarch_weights;
+use super::volatility::Parameters;
+use crate::Result;
 use crate::inference::innovations::Innovations;
 use crate::numeric::check;
 use crate::stored::stored;
-use crate::{Error, Result};
 
 /// A model of the GARCH family with known parameters: its theory, its simulation and its filter.
 ///
@@ -206,12 +206,12 @@ impl GarchProcess {
 
     /// APARCH's power.
     pub fn delta(&self) -> Option<f64> {
-        self.theta[self.layout.delta()].first().copied()
+        self.own("delta")
     }
 
     /// FIGARCH's order of fractional integration.
     pub fn d(&self) -> Option<f64> {
-        self.theta[self.layout.d()].first().copied()
+        self.own("d")
     }
 
     /// The number of FIGARCH's weights.
@@ -236,12 +236,16 @@ impl GarchProcess {
 
     /// The variance equation's usual name.
     pub(crate) fn title(&self) -> String {
-        self.layout.title()
+        self.layout.form().title(&self.layout)
     }
 
-    /// Names for regressors that the user has not named.
-    pub(super) fn numbered_regressors(&self) -> Vec<String> {
-        (1..=self.layout.width()).map(|j| format!("x{j}")).collect()
+    /// A parameter that only some variance equations have.
+    fn own(&self, name: &str) -> Option<f64> {
+        self.layout.own().find(|&(own, _)| own == name).map(|(_, i)| self.theta[i])
+    }
+
+    pub(super) fn parameters(&self) -> Parameters<'_> {
+        Parameters { layout: &self.layout, theta: &self.theta, innovations: self.innovations }
     }
 
     pub(super) fn assemble(layout: Layout, parts: &[&[f64]]) -> Result<Self> {
@@ -254,42 +258,13 @@ impl GarchProcess {
         layout.check()?;
         self.startup.check(layout.in_mean)?;
         check::same_len("the number of parameters", layout.len(), theta.len())?;
-        let name = |i: usize| layout.names(&self.numbered_regressors()).swap_remove(i);
-        let require = |i: usize, holds: bool, expected: &str| {
-            if holds { Ok(()) } else { Err(Error::invalid(&name(i), theta[i], expected)) }
-        };
-        (0..theta.len()).try_for_each(|i| require(i, theta[i].is_finite(), "finite"))?;
-        if layout.volatility == Volatility::Egarch {
-            return Ok(self);
+        let model = self.parameters();
+        model.require(0..theta.len(), f64::is_finite, "finite")?;
+        if !layout.terms.logarithmic {
+            check::positive("omega", self.omega())?;
+            model.require_weights(layout.variance_slopes())?;
         }
-        check::positive("omega", self.omega())?;
-        let mut weights = layout.beta().chain(layout.variance_slopes());
-        weights.try_for_each(|i| require(i, theta[i] >= 0.0, "at least 0"))?;
-        if let Some(d) = self.d() {
-            require(layout.d().start, (0.0..=1.0).contains(&d), "between 0 and 1")?;
-            layout.beta().try_for_each(|i| require(i, theta[i] < 1.0, "below 1"))?;
-            let weights = figarch_weights(layout, theta);
-            if let Some(lag) = weights.iter().position(|&weight| !(weight >= -1e-12)) {
-                let name = format!("the weight that phi, d and beta give to lag {}", lag + 1);
-                return Err(Error::invalid(&name, weights[lag], "at least 0"));
-            }
-            return Ok(self);
-        }
-        layout.alpha().try_for_each(|i| require(i, theta[i] >= 0.0, "at least 0"))?;
-        if let Some(delta) = self.delta() {
-            check::between("delta", delta, 0.0, 100.0)?;
-            let inside = |i: usize| require(i, theta[i].abs() < 1.0, "strictly between -1 and 1");
-            layout.gamma().try_for_each(inside)?;
-        } else {
-            for (lag, i) in layout.gamma().enumerate() {
-                let alpha = self.alpha().get(lag).unwrap_or(&0.0);
-                require(i, alpha + theta[i] >= 0.0, "at least minus the alpha of its lag")?;
-            }
-        }
-        let total: f64 = self.alpha().iter().chain(self.beta()).sum();
-        if layout.volatility == Volatility::Igarch && (total - 1.0).abs() > 1e-9 {
-            return Err(Error::invalid("the sum of alpha and beta", total, "1 in IGARCH"));
-        }
+        layout.form().check(model)?;
         Ok(self)
     }
 }
@@ -312,6 +287,10 @@ stored!(GarchProcess, |process| {
     variance_coefficients: Vec<f64> = process.variance_coefficients().to_vec(),
     innovations: Innovations = process.innovations,
     startup: Startup = process.startup,
+    further: Option<std::collections::BTreeMap<String, f64>> = {
+        let further = process.layout.own().filter(|(name, _)| !["d", "delta"].contains(name));
+        Some(further.map(|(name, i)| (name.to_owned(), process.theta[i])).collect())
+    },
 } => {
     let layout = Layout {
         intercept: intercept.is_some(),
@@ -323,10 +302,16 @@ stored!(GarchProcess, |process| {
         truncation: truncation.unwrap_or(0),
         ..Layout::new(volatility, alpha.len(), gamma.len(), beta.len())
     };
-    check::same_len("the number of values of d", layout.d().len(), d.as_slice().len())?;
+    layout.check()?;
+    let mut own = further.unwrap_or_default();
+    own.extend([("d", d), ("delta", delta)].into_iter().filter_map(|(name, value)| Some((name.to_owned(), value?))));
+    let [before, after] = [layout.terms.before_beta, layout.terms.after_beta]
+        .map(|names| names.iter().filter_map(|&name| own.remove(name)).collect::<Vec<f64>>());
+    if let Some(name) = own.keys().next() {
+        return Err(crate::Error::invalid("a parameter", format!("{name:?}"), "one that the model has"));
+    }
     let kappa = in_mean.map(|(_, kappa)| kappa);
     let mean = [intercept.as_slice(), &ar, &ma, &coefficients, kappa.as_slice()].concat();
-    let parts =
-        [&mean, &[omega][..], &alpha, &gamma, d.as_slice(), &beta, delta.as_slice(), &variance_coefficients];
+    let parts = [&mean, &[omega][..], &alpha, &gamma, &before, &beta, &after, &variance_coefficients];
     GarchProcess::assemble(layout, &parts)?.with_innovations(innovations).with_startup(startup)
 });

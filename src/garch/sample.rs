@@ -3,7 +3,7 @@
 use nalgebra::DMatrix;
 
 use super::layout::Layout;
-use super::options::{Startup, Volatility};
+use super::options::Startup;
 use super::recursion::{MeanEquation, VarianceEquation};
 use crate::numeric::dual::Real;
 use crate::numeric::least_squares::{Dependent, Qr};
@@ -46,7 +46,7 @@ impl Regressors {
 
     /// Refuses a negative variance regressor where it could make a variance negative.
     pub(super) fn check_signs(&self, layout: &Layout) -> Result<()> {
-        if layout.volatility == Volatility::Egarch {
+        if layout.terms.logarithmic {
             return Ok(());
         }
         let negative = |&i: &usize| self.values[i] < 0.0 && i % self.width >= layout.regressors;
@@ -116,16 +116,27 @@ impl Sample<'_> {
         theta: &[R],
         start: Start,
     ) -> (MeanEquation<R>, VarianceEquation<R>) {
-        let variance = start.variance.map_or_else(
-            || {
-                let squares = self.residuals(theta).fold(R::constant(0.0), |sum, e| sum + e * e);
-                squares * (1.0 / self.periods().len() as f64)
-            },
-            R::constant,
-        );
+        self.equations_from(theta, self.start_variance(theta, start), start.fix_first)
+    }
+
+    pub(super) fn start_variance<R: Real>(&self, theta: &[R], start: Start) -> R {
+        let mean_square = || {
+            let squares = self.residuals(theta).fold(R::constant(0.0), |sum, e| sum + e * e);
+            squares * (1.0 / self.periods().len() as f64)
+        };
+        start.variance.map_or_else(mean_square, R::constant)
+    }
+
+    /// Both equations before the first residual, after a past with this `variance`.
+    pub(super) fn equations_from<R: Real>(
+        &self,
+        theta: &[R],
+        variance: R,
+        fix_first: bool,
+    ) -> (MeanEquation<R>, VarianceEquation<R>) {
         (
             MeanEquation::new(self.layout, theta, &self.y[..self.layout.ar_lags]),
-            VarianceEquation::new(self.layout, theta, variance, start.fix_first),
+            VarianceEquation::new(self.layout, theta, variance, fix_first),
         )
     }
 }

@@ -1,9 +1,9 @@
 //! The change of units under which a model is estimated, and the way back.
 
 use super::layout::Layout;
-use super::options::{InMean, Startup, Volatility};
+use super::options::{InMean, Startup};
 use super::sample::{Regressors, Sample, Start};
-use crate::inference::innovations::Distribution;
+use crate::inference::innovations::{Distribution, Innovations, ShapeParameter};
 use crate::numeric::dual::Real;
 use crate::numeric::least_squares::Qr;
 use crate::numeric::{scale::Scale, vector};
@@ -33,13 +33,13 @@ impl Affine {
 }
 
 /// A sample in units in which its least-squares residuals and its regressors have mean square 1.
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(super) struct Scaled {
     pub(super) layout: Layout,
     pub(super) distribution: Distribution,
     pub(super) start: Start,
-    /// The parameters of the mean equation by least squares.
-    pub(super) mean: Vec<f64>,
+    /// The intercept, the AR coefficients and the regressors' by least squares.
+    linear: Vec<f64>,
     y: Vec<f64>,
     regressors: Regressors,
     series: Affine,
@@ -61,11 +61,7 @@ impl Scaled {
         let centre = if layout.intercept { scale.mean } else { 0.0 };
         let mut series = Affine { centre, unit: scale.std_dev };
         let centred = |j: usize| {
-            if j < layout.regressors {
-                layout.intercept
-            } else {
-                layout.volatility == Volatility::Egarch
-            }
+            if j < layout.regressors { layout.intercept } else { layout.terms.logarithmic }
         };
         let maps: Vec<Affine> =
             (0..columns.len()).map(|j| Affine::of(columns[j], centred(j))).collect();
@@ -75,7 +71,7 @@ impl Scaled {
 
         let mut y = series.apply(y);
         let linear: Vec<usize> = layout.mu().chain(layout.ar()).chain(layout.slopes()).collect();
-        let (coefficients, mut residuals) =
+        let (mut coefficients, mut residuals) =
             Sample { layout: &layout, y: &y, regressors: &regressors }.least_squares().map_err(
                 |dependent| {
                     if dependent.0.iter().all(|&j| linear[j] < layout.ar().end) {
@@ -91,16 +87,24 @@ impl Scaled {
         let inverse = 1.0 / spread;
         y.iter_mut().for_each(|y| *y *= inverse);
         residuals.iter_mut().for_each(|e| *e *= inverse);
-        let mut mean = vec![0.0; layout.omega()];
-        for (&i, coefficient) in linear.iter().zip(coefficients) {
-            mean[i] = if layout.ar().contains(&i) { coefficient } else { coefficient * inverse };
+        for (i, coefficient) in linear.iter().zip(&mut coefficients) {
+            *coefficient *= if layout.ar().contains(i) { 1.0 } else { inverse };
         }
         let startup = match startup {
             Startup::Fixed(variance) => Startup::Fixed(variance / series.unit.powi(2)),
             other => other,
         };
         let start = Start::new(startup, &residuals);
-        Ok(Self { layout, distribution, start, mean, y, regressors, series, columns: maps })
+        Ok(Self {
+            layout,
+            distribution,
+            start,
+            linear: coefficients,
+            y,
+            regressors,
+            series,
+            columns: maps,
+        })
     }
 
     pub(super) fn sample(&self) -> Sample<'_> {
@@ -114,12 +118,57 @@ impl Scaled {
 
     /// The number of coordinates of the search.
     pub(super) fn len(&self) -> usize {
-        self.layout.len() + self.distribution.names().len()
+        self.layout.len() + self.distribution.parameters().len()
     }
 
-    /// Whether the search runs in 1/ν, in which the likelihood stays curved as ν grows.
-    pub(super) fn inverts_nu(&self) -> bool {
-        matches!(self.distribution, Distribution::StudentT | Distribution::SkewedT)
+    /// The same data for a smaller model that has the same intercept, AR lags and regressors of the mean.
+    pub(super) fn for_model(&self, layout: Layout, distribution: Distribution) -> Self {
+        Self { layout, distribution, ..self.clone() }
+    }
+
+    /// Each parameter of the distribution, with its position.
+    pub(super) fn shapes(&self) -> impl Iterator<Item = (usize, &'static ShapeParameter)> {
+        (self.layout.len()..).zip(self.distribution.parameters())
+    }
+
+    /// The errors' distribution at the point `x` of the search.
+    pub(super) fn innovations(&self, x: &[f64]) -> Result<Innovations> {
+        let values: Vec<f64> = self.shapes().map(|(i, shape)| shape.exchange(x[i])).collect();
+        Innovations::new(self.distribution, &values)
+    }
+
+    /// The point with the mean by least squares, the distribution's starting values, and zeros elsewhere.
+    pub(super) fn base(&self) -> Vec<f64> {
+        let (layout, mut x) = (&self.layout, vec![0.0; self.len()]);
+        let linear = layout.mu().chain(layout.ar()).chain(layout.slopes());
+        linear.zip(&self.linear).for_each(|(i, &coefficient)| x[i] = coefficient);
+        self.shapes().for_each(|(i, shape)| x[i] = shape.exchange(shape.start));
+        x
+    }
+
+    /// Moves `x` so that its [`natural`](Self::natural) parameters have the `values` that are given.
+    pub(super) fn impose(&self, values: &[Option<f64>], x: &mut [f64]) {
+        let (layout, unit) = (&self.layout, self.series.unit);
+        for (i, value) in values.iter().enumerate() {
+            x[i] = value.unwrap_or(x[i]);
+        }
+        let given = |i: &usize| values[*i].is_some();
+        self.shapes().filter(|(i, _)| given(i)).for_each(|(i, shape)| x[i] = shape.exchange(x[i]));
+        if layout.in_mean == Some(InMean::Variance) {
+            layout.kappa().filter(given).for_each(|i| x[i] *= unit);
+        }
+        let factor = layout.volatility.rescaling(layout, x, unit).factor;
+        let units =
+            layout.slopes().map(|i| (i, unit)).chain(layout.variance_slopes().map(|i| (i, factor)));
+        for ((i, unit), column) in units.zip(&self.columns).filter(|((i, _), _)| given(i)) {
+            x[i] *= column.unit / unit;
+        }
+        // The two intercepts come last, since the other parameters shift them.
+        let intercepts = layout.mu().map(|i| (i, unit)).chain([(layout.omega(), factor)]);
+        for (i, unit) in intercepts.filter(|(i, _)| given(i)) {
+            let value = std::mem::take(&mut x[i]);
+            x[i] = (value - self.natural(x)[i]) / unit;
+        }
     }
 
     /// The parameters in the units of the data, at the point `x` of the search.
@@ -144,18 +193,12 @@ impl Scaled {
             theta[layout.kappa().start] = x[layout.kappa().start] * (1.0 / unit);
         }
 
-        let (factor, offset) = match layout.volatility {
-            Volatility::Egarch => (one, (one - R::total(&x[layout.beta()])) * (2.0 * unit.ln())),
-            Volatility::Aparch => {
-                (R::constant(unit).pow(x[layout.delta().start]), R::constant(0.0))
-            }
-            _ => (R::constant(unit * unit), R::constant(0.0)),
-        };
-        let shift = rescale(&mut theta[layout.variance_slopes()], in_variance, factor);
-        theta[layout.omega()] = x[layout.omega()] * factor + offset - shift;
-        if self.inverts_nu() {
-            theta[layout.len()] = x[layout.len()].recip();
-        }
+        let level = layout.volatility.rescaling(layout, x, unit);
+        let shift = rescale(&mut theta[layout.variance_slopes()], in_variance, level.factor);
+        theta[layout.omega()] = x[layout.omega()] * level.factor + level.offset - shift;
+        self.shapes()
+            .filter(|(_, shape)| shape.inverted)
+            .for_each(|(i, _)| theta[i] = x[i].recip());
         theta
     }
 }

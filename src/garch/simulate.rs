@@ -1,7 +1,7 @@
 //! Series drawn from a process.
 
 use super::GarchProcess;
-use super::options::{Startup, Volatility};
+use super::options::Startup;
 use super::recursion::{MeanEquation, VarianceEquation};
 use super::sample::Regressors;
 use crate::numeric::{check, levinson, random::Random};
@@ -80,7 +80,7 @@ impl GarchProcess {
     /// If a value is not finite, the process has regressors, or it explodes.
     pub fn simulate_from(&self, z: &[f64]) -> Result<Vec<f64>> {
         check::finite("the standardized errors", z)?;
-        Regressors::gather(None, &self.numbered_regressors(), z.len())?;
+        Regressors::gather(None, &self.layout.numbered_regressors(), z.len())?;
         let mut state = self.resting_state();
         let series: Vec<f64> = z.iter().map(|&z| state.drive(z, &[]).value).collect();
         check::computed("the simulation", &series)?;
@@ -108,7 +108,7 @@ impl GarchProcess {
             Some(given) if given.width() == self.layout.width() => {
                 given.clone().into_regressors().names().to_vec()
             }
-            _ => self.numbered_regressors(),
+            _ => self.layout.numbered_regressors(),
         }
     }
 
@@ -116,9 +116,9 @@ impl GarchProcess {
     pub(crate) fn resting_state(&self) -> State {
         let variance = match self.startup {
             Startup::Fixed(variance) => variance,
-            _ => self.resting_variance().unwrap_or_else(|| match self.volatility() {
-                Volatility::Egarch => 1.0,
-                _ => self.omega().powf(2.0 / self.delta().unwrap_or(2.0)),
+            _ => self.resting_variance().unwrap_or_else(|| {
+                let level = if self.layout.terms.logarithmic { 0.0 } else { self.omega() };
+                self.volatility().variance(&self.theta[self.layout.after_beta()], level)
             }),
         };
         let level = match levinson::to_partials(self.ar()) {

@@ -3,17 +3,10 @@
 use std::f64::consts::LN_2;
 
 use super::GarchProcess;
-use super::options::Volatility;
-use super::recursion::{VarianceEquation, figarch_weights, normal_absolute_mean};
+use super::recursion::VarianceEquation;
+use super::volatility::Expectation;
 use crate::numeric::check;
 use crate::{Error, Result};
-
-/// A period whose error is unknown is expected to add `drift[i] + carry[i] * level` at lag i + 1.
-#[derive(Debug, Clone)]
-pub(super) struct Expectation {
-    pub(super) drift: Vec<f64>,
-    pub(super) carry: Vec<f64>,
-}
 
 impl GarchProcess {
     /// How much of a shock to the variance is expected to remain a period later, summed over lags.
@@ -25,12 +18,7 @@ impl GarchProcess {
     /// | APARCH | Σ α E(\|z\| − γz)^δ + Σβ, which is infinite if t errors have ν ≤ δ |
     /// | IGARCH; FIGARCH with d > 0 | 1 |
     pub fn persistence(&self) -> f64 {
-        match self.d() {
-            Some(0.0) => self.alpha().first().copied().unwrap_or(0.0),
-            Some(_) => 1.0,
-            None if self.volatility() == Volatility::Igarch => 1.0,
-            None => self.expectation().carry.iter().sum(),
-        }
+        self.layout.form().persistence(self.parameters())
     }
 
     /// ln ½ / ln(persistence): the periods in which a shock to a first-order model's variance is
@@ -88,30 +76,7 @@ impl GarchProcess {
     }
 
     pub(super) fn expectation(&self) -> Expectation {
-        let reach = self.layout.reach();
-        let mut drift = vec![0.0; reach];
-        if self.volatility() == Volatility::Figarch {
-            return Expectation { drift, carry: figarch_weights(&self.layout, &self.theta) };
-        }
-        let power =
-            if self.volatility() == Volatility::Egarch { 1.0 } else { self.delta().unwrap_or(2.0) };
-        let [lower, upper] = self.innovations.half_moments(power);
-        let mut carry = self.beta().to_vec();
-        carry.resize(reach, 0.0);
-        for lag in 0..reach {
-            let [alpha, gamma] =
-                [self.alpha(), self.gamma()].map(|c| c.get(lag).copied().unwrap_or(0.0));
-            match self.volatility() {
-                Volatility::Egarch => drift[lag] = alpha * (lower + upper - normal_absolute_mean()),
-                Volatility::Aparch if alpha > 0.0 => {
-                    carry[lag] += alpha
-                        * ((1.0 + gamma).powf(power) * lower + (1.0 - gamma).powf(power) * upper);
-                }
-                Volatility::Aparch => {}
-                _ => carry[lag] += alpha + gamma * lower,
-            }
-        }
-        Expectation { drift, carry }
+        self.layout.form().expectation(self.parameters())
     }
 
     /// The steady state of the recursion as it is computed, which a truncated FIGARCH has too.

@@ -18,6 +18,8 @@ const TOLERANCE: f64 = 1e-10;
 const STALLED: f64 = 1e-3;
 /// A rough curvature is recomputed for this many steps before BFGS takes it over.
 const SCORING_STEPS: usize = 3;
+/// The most rounds of projections that bring a point into a polytope.
+const MAX_SWEEPS: usize = 2000;
 
 /// Σ weight · `x[index]` ≤ `limit`, or equal to it.
 #[derive(Debug, Clone)]
@@ -99,6 +101,63 @@ impl Polytope {
     pub(crate) fn binding(&self, x: &[f64], names: &[String]) -> Vec<String> {
         let binding = self.constraints.iter().filter(|c| !c.equality && c.binds(x));
         binding.map(|constraint| constraint.describe(names)).collect()
+    }
+
+    pub(crate) fn has_equality(&self) -> bool {
+        self.constraints.iter().any(|constraint| constraint.equality)
+    }
+
+    /// The region of the coordinates in `free`, in that order, where the others are as in `x`.
+    /// Constraints on those others alone are left out.
+    pub(crate) fn section(&self, free: &[usize], x: &[f64]) -> Self {
+        let cut = |constraint: &Constraint| {
+            let mut rest = Constraint { terms: Vec::new(), ..*constraint };
+            for &(i, weight) in &constraint.terms {
+                match free.iter().position(|&j| j == i) {
+                    Some(position) => rest.terms.push((position, weight)),
+                    None => rest.limit -= weight * x[i],
+                }
+            }
+            (!rest.terms.is_empty()).then_some(rest)
+        };
+        Self { constraints: self.constraints.iter().filter_map(cut).collect() }
+    }
+
+    /// Brings `x` into the polytope by moving the coordinates that are `movable`, projecting on one
+    /// violated constraint after another.
+    ///
+    /// # Errors
+    /// If a constraint stays violated by more than `tolerance`. The error names its terms.
+    pub(crate) fn enter(
+        &self,
+        x: &mut [f64],
+        movable: &dyn Fn(usize) -> bool,
+        tolerance: f64,
+        names: &[String],
+    ) -> Result<()> {
+        let excess = |c: &Constraint, x: &[f64]| {
+            if c.equality { -c.slack(x) } else { (-c.slack(x)).max(0.0) }
+        };
+        for _ in 0..MAX_SWEEPS {
+            let mut moved = false;
+            for constraint in &self.constraints {
+                let terms = constraint.terms.iter().filter(|&&(i, _)| movable(i));
+                let share = excess(constraint, x) / terms.clone().map(|(_, w)| w * w).sum::<f64>();
+                if share.is_finite() && share.abs() > f64::EPSILON {
+                    terms.for_each(|&(i, weight)| x[i] -= share * weight);
+                    moved = true;
+                }
+            }
+            if !moved {
+                break;
+            }
+        }
+        // A constraint with a term that could not move is the one to blame.
+        let violated = self.constraints.iter().filter(|c| !(excess(c, x).abs() <= tolerance));
+        violated.min_by_key(|c| c.terms.iter().all(|&(i, _)| movable(i))).map_or(Ok(()), |c| {
+            let side = if excess(c, x) * c.terms[0].1 > 0.0 { "too large" } else { "too small" };
+            Err(crate::Error::invalid(&c.describe(names), side, "within the region of the search"))
+        })
     }
 
     /// Minimises from a feasible `start`. Returns `None` once the search is bound for `known`.
