@@ -116,6 +116,13 @@ impl Garch {
         Self::of(Volatility::Figarch, arch_lags, 0, garch_lags).truncation(1000)
     }
 
+    /// Engle and Lee's component GARCH, whose variance returns quickly to a level that itself moves
+    /// slowly. Variance regressors enter that level.
+    #[doc(alias = "csGARCH")]
+    pub fn component() -> Self {
+        Self::of(Volatility::Component, 1, 0, 1)
+    }
+
     fn of(
         volatility: Volatility,
         arch_lags: usize,

@@ -27,6 +27,8 @@ pub enum Volatility {
     Aparch,
     /// With weights on past squared errors that fall hyperbolically.
     Figarch,
+    /// The sum of a permanent and a transitory component.
+    Component,
 }
 
 /// The measure of risk g(h) in the mean equation's term κ·g(h).

@@ -85,6 +85,16 @@ impl GarchProcess {
         Self::assemble(layout, &[&[omega, phi, d, beta]])
     }
 
+    /// Component GARCH, in which α and β belong to the transitory part, and ω, ρ and φ to the
+    /// permanent one.
+    ///
+    /// # Errors
+    /// Unless ω > 0, α ≥ 0, 0 ≤ φ ≤ β and α + β ≤ ρ ≤ 1.
+    pub fn component(omega: f64, alpha: f64, beta: f64, rho: f64, phi: f64) -> Result<Self> {
+        let layout = Layout::new(Volatility::Component, 1, 0, 1);
+        Self::assemble(layout, &[&[omega, alpha, beta, rho, phi]])
+    }
+
     /// Gives the mean equation an intercept.
     ///
     /// # Errors
@@ -212,6 +222,16 @@ impl GarchProcess {
     /// FIGARCH's order of fractional integration.
     pub fn d(&self) -> Option<f64> {
         self.own("d")
+    }
+
+    /// The persistence of component GARCH's permanent part.
+    pub fn rho(&self) -> Option<f64> {
+        self.own("rho")
+    }
+
+    /// The weight of news in component GARCH's permanent part. FIGARCH's φ is [`alpha`](Self::alpha).
+    pub fn phi(&self) -> Option<f64> {
+        self.own("phi")
     }
 
     /// The number of FIGARCH's weights.

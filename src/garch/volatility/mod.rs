@@ -1,6 +1,7 @@
 //! The variance equations. Each is one file that implements [`Form`].
 
 mod aparch;
+mod component;
 mod egarch;
 mod figarch;
 mod form;
@@ -42,6 +43,10 @@ macro_rules! dispatch {
             }
             Volatility::Figarch => {
                 let $form = &figarch::Figarch;
+                $body
+            }
+            Volatility::Component => {
+                let $form = &component::Component;
                 $body
             }
         }
