@@ -61,6 +61,7 @@ laws! {
     StudentT => super::student_t::StudentT,
     Ged => super::ged::Ged,
     SkewedT => super::skewed_t::SkewedT,
+    JohnsonSu => super::johnson_su::JohnsonSu,
 }
 
 impl Density {

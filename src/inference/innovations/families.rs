@@ -22,4 +22,8 @@ pub enum Distribution {
     /// b c (1 + x²/(ν−2))^(−(ν+1)/2) with x = (bz + a)/(1 ± λ), taking the sign of bz + a,
     /// a = 4λc(ν−2)/(ν−1) and b² = 1 + 3λ² − a².
     SkewedT,
+    /// Johnson's SU: sinh((N + λ)/ν) for a standard normal N, brought to mean 0 and variance 1. All
+    /// its moments exist. It nears the normal as `nu` grows, and its left tail is the longer where
+    /// `lambda` < 0. These are rugarch's `shape` and `skew`, and SciPy's b and −a.
+    JohnsonSu,
 }

@@ -5,6 +5,7 @@
 mod density;
 mod families;
 mod ged;
+mod johnson_su;
 mod law;
 mod normal;
 mod skewed_t;
@@ -81,6 +82,14 @@ impl Innovations {
     /// Unless 2 < `nu` < 1e6 and −1 < `lambda` < 1.
     pub fn skewed_t(nu: f64, lambda: f64) -> Result<Self> {
         Self::new(Distribution::SkewedT, &[nu, lambda])
+    }
+
+    /// Johnson's SU.
+    ///
+    /// # Errors
+    /// Unless 0.1 < `nu` < 10,000 and −20 < `lambda` < 20.
+    pub fn johnson_su(nu: f64, lambda: f64) -> Result<Self> {
+        Self::new(Distribution::JohnsonSu, &[nu, lambda])
     }
 
     pub(crate) fn new(distribution: Distribution, shape: &[f64]) -> Result<Self> {
