@@ -13,13 +13,15 @@ fn mean(values: impl ExactSizeIterator<Item = f64>) -> f64 {
     values.sum::<f64>() / count
 }
 
-fn laws() -> Result<[Innovations; 5]> {
+fn laws() -> Result<[Innovations; 7]> {
     Ok([
         Innovations::normal(),
         Innovations::student_t(6.0)?,
         Innovations::ged(1.3)?,
         Innovations::skewed_t(7.0, -0.3)?,
         Innovations::skewed_t(9.0, 0.5)?,
+        Innovations::johnson_su(1.7, -0.6)?,
+        Innovations::johnson_su(4.0, 2.0)?,
     ])
 }
 
@@ -159,9 +161,14 @@ fn every_variance_equation_recovers_its_parameters() -> Result<()> {
             GarchProcess::figarch(0.05, 0.15, 0.45, 0.5, 1000)?,
             vec![0.05, 0.15, 0.45, 0.5],
         ),
+        (
+            Garch::component(),
+            GarchProcess::component(0.01, 0.15, 0.55, 0.99, 0.04)?,
+            vec![0.01, 0.15, 0.55, 0.99, 0.04],
+        ),
     ];
     for (index, (model, process, variance)) in cases.into_iter().enumerate() {
-        let law = laws()?[index % 4];
+        let law = laws()?[if index < 8 { index % 4 } else { 5 }];
         let y = process.with_intercept(0.3)?.with_innovations(law).simulate(10_000, 1)?;
         let truth: Vec<f64> =
             [0.3].into_iter().chain(variance).chain(law.nu()).chain(law.lambda()).collect();
@@ -298,6 +305,8 @@ fn exact_forecasts_agree_with_simulated_ones() -> Result<()> {
         GarchProcess::egarch(0.05, &[0.3, 0.1], &[-0.2], &[0.9])?,
         GarchProcess::aparch(0.1, &[0.1], &[0.3], &[0.8], 2.0)?,
         GarchProcess::figarch(0.1, 0.2, 0.4, 0.45, 50)?,
+        GarchProcess::component(0.05, 0.15, 0.5, 0.95, 0.05)?
+            .with_innovations(Innovations::johnson_su(3.0, -1.0)?),
     ];
     for process in processes {
         let process = process.with_intercept(0.5)?.with_arma(&[0.6], &[0.3])?;
@@ -453,5 +462,76 @@ fn what_cannot_be_honoured_is_refused() -> Result<()> {
         GarchProcess::new(0.1, &[5.0], &[2.0])?.simulate(1000, 1),
         Err(Error::Numerical { .. })
     ));
+    Ok(())
+}
+
+/// The values are those of SciPy's `johnsonsu(0.6, 1.7)`, standardized.
+#[test]
+fn johnsons_su_agrees_with_scipy() -> Result<()> {
+    let law = Innovations::johnson_su(1.7, -0.6)?;
+    let found = [law.log_density(-1.5)?, law.cdf(0.4)?, law.quantile(0.01)?, law.tail_mean(0.025)?];
+    let expected = [-2.397578542121, 0.650936441838, -3.005217687981, -3.113187516196];
+    assert_abs_diff_eq!(found[..], expected[..], epsilon = 1e-8);
+    Ok(())
+}
+
+#[test]
+fn component_garch_equals_a_plain_loop_and_its_closed_form_forecast() -> Result<()> {
+    let (y, w) = (noise(80, 1), noise(80, 2).iter().map(|w| w.abs()).collect::<Vec<_>>());
+    let process = GarchProcess::component(0.02, 0.1, 0.6, 0.98, 0.05)?;
+    assert_eq!(
+        (process.rho(), process.phi(), process.persistence()),
+        (Some(0.98), Some(0.05), 0.98)
+    );
+    assert_relative_eq!(process.steady_state_variance()?, 1.0, max_relative = 1e-12);
+    let process = process.with_variance_coefficients(&[0.03])?.with_startup(Startup::Fixed(1.5))?;
+    let filter = process.filter_with(&y, &w)?;
+
+    let step = |[square, h, q]: [f64; 3], w: f64| {
+        let permanent = 0.02 + 0.98 * q + 0.05 * (square - h) + 0.03 * w;
+        (permanent + 0.1 * (square - q) + 0.6 * (h - q), permanent)
+    };
+    let mut past = [1.5; 3];
+    for t in 0..y.len() {
+        let (h, q) = step(past, w[t]);
+        assert_relative_eq!(filter.variances()[t], h, max_relative = 1e-12);
+        past = [y[t] * y[t], h, q];
+    }
+    let (h, q) = step(past, 0.0);
+    let forecast = filter.forecast_with(20, &vec![0.0; 20])?;
+    for (ahead, &found) in (0..).zip(forecast.variance()) {
+        let expected = 1.0 + 0.98_f64.powi(ahead) * (q - 1.0) + 0.7_f64.powi(ahead) * (h - q);
+        assert_relative_eq!(found, expected, max_relative = 1e-12);
+    }
+    assert!(GarchProcess::component(0.02, 0.1, 0.9, 0.98, 0.05).is_err());
+    assert!(GarchProcess::component(0.02, 0.1, 0.02, 0.98, 0.05).is_err());
+    Ok(())
+}
+
+#[test]
+fn a_resumed_filter_goes_on_as_the_fit_does() -> Result<()> {
+    let y = noise(320, 1);
+    for model in
+        [Garch::egarch(1, 1, 1).arma(1, 2), Garch::figarch(1, 1).truncation(40), Garch::component()]
+    {
+        let mut fit = model.fit(&y[..300])?;
+        let (summary, criteria, mut resumed) =
+            (fit.to_string(), fit.criteria(), fit.state().resume());
+        assert!(!fit.warnings().is_empty());
+        assert_eq!(resumed.forecast(1)?.warnings(), fit.warnings());
+        let resampled = Paths::new(50, 1).shocks(Shocks::Residuals);
+        assert!(
+            resumed.to_string().contains("Warning")
+                && resumed.simulate_forecast(2, &resampled).is_err()
+        );
+        fit.append(&y[300..])?;
+        resumed.append(&y[300..])?;
+        assert_eq!((resumed.forecast(5)?, resumed.state()), (fit.forecast(5)?, fit.state()));
+        assert_eq!(
+            resumed.simulate_forecast(2, &resampled)?.warnings().len(),
+            fit.warnings().len() + 1
+        );
+        assert_eq!((resumed.nobs(), fit.to_string(), fit.criteria()), (20, summary, criteria));
+    }
     Ok(())
 }

@@ -11,8 +11,8 @@ use crate::{Criteria, Estimates, Result, Variables, Warning};
 /// the forecasts and the [process](GarchFilter::process).
 ///
 /// The estimates are, where the model has them: `intercept`, `ar1` …, `ma1` …, the regressors,
-/// `kappa`, `omega`, `alpha1` … (in FIGARCH `phi1`), `gamma1` …, `d`, `beta1` …, `delta`, the
-/// variance regressors, `nu` and `lambda`. One that lies on a bound has no standard error, and the
+/// `kappa`, `omega`, `alpha1` … (in FIGARCH `phi1`), `gamma1` …, `d`, `beta1` …, `delta`, `rho`,
+/// `phi`, the variance regressors, `nu` and `lambda`. One that lies on a bound has no standard error, and the
 /// others' take it as fixed there.
 #[derive(Debug, Clone, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize))]

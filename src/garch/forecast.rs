@@ -147,7 +147,8 @@ impl GarchFilter {
     /// with ARMA terms.
     ///
     /// The recursion runs on with each unknown term replaced by its expectation. That is exact for
-    /// GARCH, GJR and FIGARCH, and for EGARCH with normal errors after Nelson's (1991) correction.
+    /// GARCH, GJR, FIGARCH and component GARCH, and
+    /// for EGARCH with normal errors after Nelson's (1991) correction.
     /// Beyond the first step, APARCH gives E\[h^(δ/2)\]^(2/δ), EGARCH with other errors gives
     /// exp E\[ln h\] (under t errors E\[h\] is infinite), and an in-mean term is taken at the
     /// variance's forecast. The result then carries a warning.

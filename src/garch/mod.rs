@@ -1,4 +1,4 @@
-//! Conditional variance: ARCH, GARCH, IGARCH, GJR, EGARCH, APARCH and FIGARCH.
+//! Conditional variance: ARCH, GARCH, IGARCH, GJR, EGARCH, APARCH, FIGARCH and component GARCH.
 //!
 //! A model has three parts, which combine freely and are estimated jointly: a mean equation, a
 //! variance equation, and a [`Distribution`] for the standardized errors zₜ.
@@ -8,6 +8,7 @@
 //! ```
 //!
 //! [`Garch`] estimates one and gives a [`GarchFit`]. [`GarchProcess`] is one with known parameters.
+//! [`GarchState`] stores a model in service.
 //! Test for ARCH effects first with [`ArchLm`](crate::describe::ArchLm).
 //!
 //! ```
@@ -39,21 +40,34 @@
 //! | EGARCH | ln hₜ = ω + Σ αᵢ (\|zₜ₋ᵢ\| − √(2/π)) + Σ γᵢ zₜ₋ᵢ + Σ βᵢ ln hₜ₋ᵢ | β ≥ 0, Σβ < 1 |
 //! | APARCH | sₜ = ω + Σ αᵢ (\|eₜ₋ᵢ\| − γᵢ eₜ₋ᵢ)^δ + Σ βᵢ sₜ₋ᵢ, hₜ = sₜ^(2/δ) | ω > 0, α ≥ 0, β ≥ 0, Σβ < 1, \|γ\| < 1, 0.05 ≤ δ ≤ 4 |
 //! | FIGARCH | hₜ = ω/(1 − β) + Σ λᵢ e²ₜ₋ᵢ, with 1 − λ(L) = (1 − φL)(1 − L)ᵈ/(1 − βL), truncated | ω > 0, 0 ≤ d ≤ 1, 0 ≤ φ ≤ (1 − d)/2, 0 ≤ β ≤ d + φ |
+//! | component | hₜ = qₜ + α (e²ₜ₋₁ − qₜ₋₁) + β (hₜ₋₁ − qₜ₋₁), qₜ = ω + ρ qₜ₋₁ + φ (e²ₜ₋₁ − hₜ₋₁) | ω > 0, α ≥ 0, 0 ≤ φ ≤ β, α + β ≤ ρ < 1 |
 //!
-//! The search keeps ν within 2.01 … 500 for the t and 1.01 … 50 for the GED, and |λ| within 0.99.
+//! The search keeps ν within 2.01 … 500 for the t and 1.01 … 50 for the GED, and the skewed t's |λ|
+//! within 0.99. For Johnson's SU it keeps ν within 0.3 … 100 and |λ| within 10. The mean equation is
+//! kept stationary and invertible. [`Garch::stationary`] lifts the bounds of stationarity.
 //!
 //! Nelson's EGARCH subtracts E|z|, which depends on the distribution. Here it is the normal's
 //! √(2/π) throughout, as in the Python package arch; under other errors only ω differs.
 //!
-//! Two likelihoods can be too rough to maximise, mostly on a few hundred observations: EGARCH's
-//! where α < 0, since its filter then amplifies its own errors, and APARCH's where δ ≤ 1, which has
-//! a cusp at every residual. A search that ends there warns that it has not converged.
+//! EGARCH's filter can amplify its own errors, mostly where α < 0, and its likelihood is then too
+//! rough to mean anything. So its estimate is the best *converged* maximum whose filter forgets its
+//! start. If a higher point was passed over, a warning says so, and the search has also tried
+//! Σα ≥ 0 and, if need be, Σα ≥ |Σγ| as constraints. An estimate with Σα < 0 carries a warning too.
+//!
+//! APARCH's likelihood has a cusp at every residual where δ ≤ 1. A search that ends there may warn
+//! that it has not converged.
 //!
 //! # Estimation
 //!
 //! The data are scaled inside, so raw returns and returns in percent give the same model. The
-//! search is Newton's method under the linear constraints above, from two starting values, and from
-//! six more (in FIGARCH three) unless those agree on a clear ARCH effect. Gradients are exact and
+//! search is Newton's method under the constraints above, from two distant starting values. That is
+//! all for a model of the first order, if the two agree on a clear ARCH effect and no
+//! residual has 5% of the sum of squares. Otherwise it also sets
+//! out from up to six more, and from the fits of the models that this one nests. ARMA means also
+//! start from common factors of their polynomials. The warning that no ARCH effect is significant comes
+//! from the likelihood ratio against a constant variance, at 5%.
+//!
+//! Gradients are exact and
 //! include the recursion through past variances. First-order GARCH and GJR models with normal or t
 //! errors also have an exact Hessian; the others get theirs from differences of the gradient.
 

@@ -165,12 +165,13 @@ impl<'a> Objective<'a> {
         value
     }
 
-    /// See [`Polytope::minimize`].
+    /// See [`Polytope::minimize_unless`].
     pub(super) fn minimize(
         &mut self,
         region: &Polytope,
         start: &[f64],
         known: Option<&Minimum>,
+        hopeless: &mut dyn FnMut(&[f64]) -> bool,
     ) -> Result<Option<Minimum>> {
         if start.is_empty() {
             return Ok(Some(Minimum::known(Vec::new(), self.evaluate(&[], 1.0, &mut [], None))));
@@ -181,7 +182,7 @@ impl<'a> Objective<'a> {
             |free: &[f64], gradient: &mut [f64], hessian: Option<&mut DMatrix<f64>>| {
                 self.evaluate(free, 1.0, gradient, hessian)
             };
-        region.minimize(&mut evaluate, start, curvature, known)
+        region.minimize_unless(&mut evaluate, start, curvature, known, hopeless)
     }
 
     /// The Hessian in the free coordinates, where a search ended. `outer` is the outer product of
@@ -212,8 +213,13 @@ mod tests {
     use crate::garch::{GarchProcess, InMean, Startup, Volatility, layout::Layout, problem::Rules};
     use crate::numeric::{derivative, random::Random, simd};
 
-    const DISTRIBUTIONS: &[Distribution] =
-        &[Distribution::Normal, Distribution::StudentT, Distribution::Ged, Distribution::SkewedT];
+    const DISTRIBUTIONS: &[Distribution] = &[
+        Distribution::Normal,
+        Distribution::StudentT,
+        Distribution::Ged,
+        Distribution::SkewedT,
+        Distribution::JohnsonSu,
+    ];
 
     /// A sample whose length leaves periods over after its segments, and a point off its optimum.
     fn problem(
@@ -240,6 +246,7 @@ mod tests {
             Layout::new(Volatility::Gjr, 2, 1, 2),
             Layout::new(Volatility::Egarch, 1, 2, 1),
             Layout::new(Volatility::Aparch, 2, 2, 1),
+            Layout::new(Volatility::Component, 1, 0, 1),
             Layout { truncation: 120, ..Layout::new(Volatility::Figarch, 1, 0, 1) },
         ];
         let means = [

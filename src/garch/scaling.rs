@@ -38,6 +38,8 @@ pub(super) struct Scaled {
     pub(super) layout: Layout,
     pub(super) distribution: Distribution,
     pub(super) start: Start,
+    /// The largest share that one residual of least squares has in their sum of squares.
+    pub(super) largest_share: f64,
     /// The intercept, the AR coefficients and the regressors' by least squares.
     linear: Vec<f64>,
     y: Vec<f64>,
@@ -95,10 +97,14 @@ impl Scaled {
             other => other,
         };
         let start = Start::new(startup, &residuals);
+        let largest =
+            residuals.iter().fold(0.0, |largest, e| if e * e > largest { e * e } else { largest });
+        let largest_share = largest / residuals.len() as f64;
         Ok(Self {
             layout,
             distribution,
             start,
+            largest_share,
             linear: coefficients,
             y,
             regressors,

@@ -16,10 +16,15 @@ use crate::{Result, Warning};
 
 /// The z-ratio beyond which an ARCH effect is clear without a closer look.
 pub(super) const CLEAR_EFFECT: f64 = 4.0;
+/// A residual with more than this share of the sum of squares can make a maximum of its own.
+const OUTLYING_SHARE: f64 = 0.05;
 /// Two searches agree if their log-likelihoods differ by less.
 const AGREEMENT: f64 = 1e-5;
 /// So many of the models below a model also consult those that they nest in turn.
-const MAX_CONSULTING: usize = 12;
+const MAX_CONSULTING: usize = 8;
+/// A search is given up once its filter has been unstable at so many checks in a row.
+const STRIKES: usize = 2;
+const STEPS_PER_CHECK: usize = 6;
 /// The inverse roots of the real factors that AR and MA polynomials start out sharing.
 const REAL_FACTORS: [f64; 6] = [0.9, -0.9, 0.98, -0.98, 0.5, -0.5];
 /// The modulus of the complex ones, and their number.
@@ -125,10 +130,18 @@ impl Search<'_, '_> {
             let region = region.section(&problem.free, &x);
             let free: Vec<f64> = problem.free.iter().map(|&i| x[i]).collect();
             let known = so_far.settled().map(|best| &best.minimum);
-            Ok(objective.minimize(&region, &free, known)?.map(|minimum| {
-                let usable = !*fragile
-                    || minimum.converged
-                        && problem.forgets_its_start(&problem.complete(&minimum.x, 1.0));
+            let stable =
+                |free: &[f64]| !*fragile || problem.forgets_its_start(&problem.complete(free, 1.0));
+            let (mut steps, mut strikes) = (0, 0);
+            let mut hopeless = |free: &[f64]| {
+                steps += 1;
+                if steps % STEPS_PER_CHECK == 0 {
+                    strikes = if stable(free) { 0 } else { strikes + 1 };
+                }
+                strikes == STRIKES
+            };
+            Ok(objective.minimize(&region, &free, known, &mut hopeless)?.map(|minimum| {
+                let usable = (minimum.converged || !*fragile) && stable(&minimum.x);
                 End { minimum, region, usable }
             }))
         });
@@ -142,8 +155,9 @@ impl Search<'_, '_> {
     /// ARCH effects and with outliers, and then searches from distant starts tend to disagree.
     fn is_conclusive(&self) -> bool {
         let (problem, layout) = (self.problem, &self.problem.scaled.layout);
-        let simple = layout.longest_lag() + layout.terms.hidden <= 1 && layout.ma_lags == 0;
-        let Some(best) = self.ranking.settled().filter(|_| simple) else { return false };
+        let simple = layout.longest_lag() + layout.terms.hidden <= 1 && layout.ma_lags <= 1;
+        let regular = simple && problem.scaled.largest_share < OUTLYING_SHARE;
+        let Some(best) = self.ranking.settled().filter(|_| regular) else { return false };
         let agrees = |end: &End| (end.value() - best.value()).abs() < AGREEMENT;
         self.ranking.ranked().iter().all(agrees) && {
             let inverse = best
@@ -194,11 +208,10 @@ fn explore(
         search.given = None;
     } else {
         search.run(&region, &starts[..2]);
-        if search.is_conclusive() {
-            return search.ranking;
+        if !search.is_conclusive() {
+            starts.extend(consulted.starts(problem));
+            search.run(&region, &starts[2..]);
         }
-        starts.extend(consulted.starts(problem));
-        search.run(&region, &starts[2..]);
         let shared = search.best_point().map_or(Vec::new(), |best| common_factors(layout, &best));
         search.run(&region, &shared);
         starts.extend(shared);

@@ -16,6 +16,7 @@ impl GarchProcess {
     /// | GARCH, GJR | Σα + E\[z² 1(z < 0)\] Σγ + Σβ, where the expectation is ½ unless z is skewed |
     /// | EGARCH | Σβ |
     /// | APARCH | Σ α E(\|z\| − γz)^δ + Σβ, which is infinite if t errors have ν ≤ δ |
+    /// | component | ρ |
     /// | IGARCH; FIGARCH with d > 0 | 1 |
     pub fn persistence(&self) -> f64 {
         self.layout.form().persistence(self.parameters())
@@ -30,7 +31,7 @@ impl GarchProcess {
 
     /// The variance at which the expected recursion is at rest, with any regressors at zero.
     ///
-    /// In GARCH and GJR it is the unconditional variance ω / (1 − persistence). In EGARCH it is
+    /// In GARCH, GJR and component GARCH it is the unconditional variance ω / (1 − persistence). In EGARCH it is
     /// exp E\[ln h\] and in APARCH E\[h^(δ/2)\]^(2/δ), which for δ < 2 lie below E\[h\].
     ///
     /// # Errors

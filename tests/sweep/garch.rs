@@ -34,6 +34,8 @@ fn fits() {
         Garch::gjr(1, 1, 1).distribution(Distribution::StudentT).startup(Startup::SampleFirst),
         Garch::egarch(1, 1, 1).distribution(Distribution::SkewedT),
         Garch::aparch(1, 1),
+        Garch::component().distribution(Distribution::JohnsonSu),
+        Garch::new(1, 1).variance_targeting(true),
         Garch::figarch(1, 1).truncation(100),
         Garch::new(1, 1).arma(0, 1).in_mean(InMean::StdDev),
     ];
@@ -109,6 +111,9 @@ fn options() {
     refuses_non_finite(|x| process().news_impact(&[1.0], x));
     refuses_non_finite(Innovations::student_t);
     refuses_non_finite(Innovations::ged);
+    refuses_non_finite(|x| Innovations::johnson_su(2.0, x));
+    refuses_non_finite(|x| GarchProcess::component(0.1, 0.1, 0.6, x, 0.05));
+    refuses_non_finite(|x| Garch::new(1, 1).start_at("omega", x).fit(&y));
     refuses_non_finite(|lambda| Innovations::skewed_t(5.0, lambda));
     refuses_non_finite(|z| Innovations::normal().cdf(z));
     refuses_non_finite(|z| Innovations::normal().log_density(z));
@@ -126,6 +131,8 @@ fn extreme_distributions() -> lagwise::Result<()> {
         Innovations::ged(99.0)?,
         Innovations::skewed_t(2.01, -0.999)?,
         Innovations::skewed_t(5000.0, 0.999)?,
+        Innovations::johnson_su(0.3, -10.0)?,
+        Innovations::johnson_su(9999.0, 19.0)?,
     ];
     for law in laws {
         for probability in [1e-100, 1e-9, 0.5, 1.0 - 1e-12] {

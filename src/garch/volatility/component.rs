@@ -88,7 +88,7 @@ impl Form for Component {
 
     fn constrain(&self, layout: &Layout, _: bool, region: &mut Polytope) {
         let [alpha, beta, rho, phi] = positions(layout);
-        keep_from_negative(region, [alpha, phi].into_iter());
+        keep_from_negative(region, [alpha, beta, phi].into_iter());
         region.at_least([(beta, 1.0), (phi, -1.0)], 0.0);
         region.at_most([(alpha, 1.0), (beta, 1.0), (rho, -1.0)], 0.0);
         region.at_most([(rho, 1.0)], MAX_PERSISTENCE);

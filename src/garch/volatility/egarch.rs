@@ -125,8 +125,9 @@ impl Form for Egarch {
         Guess::all(layout).map(start).collect()
     }
 
+    /// Without any α the filter is seldom stable, so those models are left out.
     fn nested(&self, layout: &Layout) -> Vec<Orders> {
-        layout.orders().shortened()
+        layout.orders().shortened().into_iter().filter(|orders| orders.arch > 0).collect()
     }
 
     fn arch_effects(&self, layout: &Layout) -> Vec<Sum> {

@@ -138,11 +138,17 @@ impl Polytope {
         let excess = |c: &Constraint, x: &[f64]| {
             if c.equality { -c.slack(x) } else { (-c.slack(x)).max(0.0) }
         };
+        // The last constraint on a coordinate that cannot move to have been found violated.
+        let mut culprit = None;
         for _ in 0..MAX_SWEEPS {
             let mut moved = false;
             for constraint in &self.constraints {
                 let terms = constraint.terms.iter().filter(|&&(i, _)| movable(i));
-                let share = excess(constraint, x) / terms.clone().map(|(_, w)| w * w).sum::<f64>();
+                let gap = excess(constraint, x);
+                if gap.abs() > tolerance && terms.clone().count() < constraint.terms.len() {
+                    culprit = Some((constraint, gap));
+                }
+                let share = gap / terms.clone().map(|(_, w)| w * w).sum::<f64>();
                 if share.is_finite() && share.abs() > f64::EPSILON {
                     terms.for_each(|&(i, weight)| x[i] -= share * weight);
                     moved = true;
@@ -152,12 +158,12 @@ impl Polytope {
                 break;
             }
         }
-        // A constraint with a term that could not move is the one to blame.
-        let violated = self.constraints.iter().filter(|c| !(excess(c, x).abs() <= tolerance));
-        violated.min_by_key(|c| c.terms.iter().all(|&(i, _)| movable(i))).map_or(Ok(()), |c| {
-            let side = if excess(c, x) * c.terms[0].1 > 0.0 { "too large" } else { "too small" };
-            Err(crate::Error::invalid(&c.describe(names), side, "within the region of the search"))
-        })
+        let mut gaps = self.constraints.iter().map(|c| (c, excess(c, x)));
+        let Some(violated) = gaps.find(|(_, gap)| !(gap.abs() <= tolerance)) else { return Ok(()) };
+        let (constraint, gap) = culprit.unwrap_or(violated);
+        let side = if gap * constraint.terms[0].1 > 0.0 { "too large" } else { "too small" };
+        let expected = "within the region of the search";
+        Err(crate::Error::invalid(&constraint.describe(names), side, expected))
     }
 
     /// Minimises from a feasible `start`. Returns `None` once the search is bound for `known`.
@@ -170,6 +176,18 @@ impl Polytope {
         start: &[f64],
         curvature: Curvature,
         known: Option<&Minimum>,
+    ) -> Result<Option<Minimum>> {
+        self.minimize_unless(objective, start, curvature, known, &mut |_| false)
+    }
+
+    /// As [`minimize`](Self::minimize), but ends without converging at a point that is `hopeless`.
+    pub(crate) fn minimize_unless(
+        &self,
+        objective: &mut Objective<'_>,
+        start: &[f64],
+        curvature: Curvature,
+        known: Option<&Minimum>,
+        hopeless: &mut dyn FnMut(&[f64]) -> bool,
     ) -> Result<Option<Minimum>> {
         let k = start.len();
         let mut point = Point::start(objective, start.to_vec())?;
@@ -194,6 +212,9 @@ impl Polytope {
             }
             if known.is_some_and(|known| attracts(known, &point)) {
                 return Ok(None);
+            }
+            if hopeless(&point.x) {
+                break;
             }
         }
         Ok(Some(point.into_minimum(converged, iterations)))
