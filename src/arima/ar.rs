@@ -3,6 +3,7 @@ use std::fmt;
 use nalgebra::DMatrix;
 
 use super::{ArFit, ArimaFilter, ArimaOrder, ArmaProcess, lag, sample};
+use crate::model::implement;
 use crate::numeric::{check, lag_regression::LagRegression, levinson, scale::Scale, vector};
 use crate::stored::Version;
 use crate::{Error, Estimates, Lags, Result};
@@ -221,6 +222,8 @@ impl Ar {
         Ok((process, Estimates::new(names, &values, Some(covariance))))
     }
 }
+
+implement!(Ar: Specification<[f64]> => ArFit);
 
 /// Burg's partial autocorrelations up to `lags`. `None` if some order predicts exactly.
 fn burg(x: &[f64], lags: usize) -> Option<levinson::Levinson> {

@@ -1,9 +1,10 @@
 use std::fmt;
 
 use super::fit::portmanteau;
-use super::{ArEstimator, ArimaFilter, ArmaProcess};
+use super::{ArEstimator, ArimaFilter, ArimaState, ArmaProcess};
 use crate::describe::LjungBox;
 use crate::inference::{Summary, summary::number};
+use crate::model::{Residuals, implement};
 use crate::{Criteria, Estimates, Forecast, Result, TestResult, Warning};
 
 /// A fitted [`Ar`](super::Ar) model.
@@ -38,7 +39,7 @@ impl ArFit {
     pub(super) fn new(
         process: ArmaProcess,
         estimates: Estimates,
-        filter: ArimaFilter,
+        mut filter: ArimaFilter,
         estimator: ArEstimator,
         selection: String,
     ) -> Self {
@@ -46,6 +47,7 @@ impl ArFit {
             detail: "the AR polynomial has a root on or inside the unit circle".into(),
         };
         let warnings = Vec::from_iter((!process.is_stationary()).then(explosive));
+        filter.set_warnings(&warnings);
         let criteria = Criteria::new(filter.log_likelihood(), estimates.len() + 1, filter.nobs());
         Self { estimator, selection, estimates, criteria, warnings, process, filter }
     }
@@ -102,7 +104,7 @@ impl ArFit {
         self.criteria
     }
 
-    /// The number of terms in the likelihood, n − p.
+    /// The number of terms in the likelihood, n − p. Appending does not change it.
     pub fn nobs(&self) -> usize {
         self.criteria.nobs()
     }
@@ -122,12 +124,17 @@ impl ArFit {
         self.filter.fitted()
     }
 
+    /// Each residual over the standard deviation of the innovations.
+    pub fn standardized_residuals(&self) -> Vec<f64> {
+        self.filter.standardized_residuals()
+    }
+
     /// The Ljung-Box test of the residuals, with `lags` − p degrees of freedom.
     ///
     /// # Errors
     /// If `lags` does not exceed p, or is not below the number of residuals.
     pub fn ljung_box(&self, lags: usize) -> Result<TestResult> {
-        self.filter.ljung_box(LjungBox::new().lags(lags))
+        LjungBox::new().lags(lags).test_residuals(self)
     }
 
     /// The next `horizon` values, with standard errors that take the parameters as known.
@@ -145,11 +152,28 @@ impl ArFit {
     pub fn append(&mut self, new: &[f64]) -> Result<()> {
         self.filter.append(new)
     }
+
+    /// All that is needed to go on forecasting and appending, without the history.
+    pub fn state(&self) -> ArimaState {
+        self.filter.state()
+    }
+}
+
+implement!(ArFit: Estimated, Forecaster);
+
+impl Residuals for ArFit {
+    fn standardized_residuals(&self) -> Vec<f64> {
+        self.standardized_residuals()
+    }
+
+    fn fitted_df(&self) -> usize {
+        self.lags()
+    }
 }
 
 impl fmt::Display for ArFit {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let test = self.filter.ljung_box(LjungBox::new()).ok();
+        let test = LjungBox::new().fitted_df(self.lags());
         Summary::new(format_args!("AR({})", self.lags()))
             .field("Estimator", self.estimator)
             .field("Order", &self.selection)
@@ -157,7 +181,7 @@ impl fmt::Display for ArFit {
             .field("Innovation variance", number(self.variance()))
             .optional_field("Mean", self.mean().map(number))
             .field("Intercept", number(self.intercept()))
-            .optional_field("Ljung-Box", test.as_ref().map(portmanteau))
+            .optional_field("Ljung-Box", portmanteau(&test, &self.filter, self.nobs()))
             .estimates(&self.estimates)
             .warnings(&self.warnings)
             .fmt(f)

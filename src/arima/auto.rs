@@ -1,11 +1,12 @@
 use super::coordinates::Coordinates;
 use super::differencing::Differencing;
-use super::maximum::Solution;
 use super::model::MAX_COEFFICIENTS;
 use super::sample::{self, Sample};
 use super::search::{self, Search, Space};
+use super::solution::Solution;
 use super::{Arima, ArimaEstimator, ArimaFit, ArimaOrder, AutoArimaFit};
 use crate::inference::Progress;
+use crate::model::implement;
 use crate::numeric::{check, scale::Scale};
 use crate::stored::Version;
 use crate::{Criterion, Error, Result, Variables, Warning};
@@ -226,13 +227,13 @@ impl AutoArima {
         let trials = space.search(self.search);
 
         // If all were dropped, the simplest says best why.
-        let simplest = || trials.iter().position(|trial| trial.model.0 == [0; 4]).unwrap_or(0);
+        let simplest = || trials.iter().position(|trial| trial.model.orders == [0; 4]).unwrap_or(0);
         let winner = &trials[search::best(&trials).unwrap_or_else(simplest)];
-        let (_, maximum) = winner.outcome.as_ref().map_err(Error::clone)?;
+        let maximum = &winner.outcome.as_ref().map_err(Error::clone)?.maximum;
         let mut likelihood = space.likelihood(winner.model)?;
         let solution = likelihood.solution(maximum)?;
         let mut fit =
-            ArimaFit::new(likelihood.coordinates, likelihood.sample, solution, y, regressors)?;
+            ArimaFit::new(&likelihood.coordinates, winner.model.constant, solution, y, regressors)?;
 
         if is_nearly_constant(y) {
             warnings.push(Warning::Degenerate {
@@ -244,7 +245,7 @@ impl AutoArima {
                 detail: "some candidates fit the series exactly".into(),
             });
         }
-        fit.warnings.extend(warnings);
+        fit.warn(warnings);
         Ok(finish(fit, trials.iter().map(|trial| space.candidate(trial)).collect(), tests))
     }
 
@@ -256,7 +257,7 @@ impl AutoArima {
         }
         let mut fit = model.fit(y)?;
         let detail = format!("the choice of a model, which takes {} values", FEWEST + 1);
-        fit.warnings.push(Warning::Skipped { detail });
+        fit.warn([Warning::Skipped { detail }]);
         Ok(fit)
     }
 
@@ -302,10 +303,12 @@ impl AutoArima {
             covariance: None,
             warnings: vec![Warning::Degenerate { detail: detail.into() }],
         };
-        let coordinates = Coordinates { order, estimator: ArimaEstimator::MaximumLikelihood };
-        Some(ArimaFit::new(coordinates, &sample, solution, y, regressors))
+        let coordinates = Coordinates::new(order, ArimaEstimator::MaximumLikelihood);
+        Some(ArimaFit::new(&coordinates, sample.has_constant, solution, y, regressors))
     }
 }
+
+implement!(AutoArima: Specification<[f64]> => AutoArimaFit);
 
 fn changes_sign(y: &[f64]) -> bool {
     y.iter().any(|&x| x > 0.0) && y.iter().any(|&x| x < 0.0)

@@ -1,8 +1,9 @@
 use std::fmt;
 use std::ops::{Deref, DerefMut};
 
-use super::{ArimaFit, Candidate, Search, fit};
-use crate::{Criterion, TestResult};
+use super::{ArimaFit, ArimaState, Candidate, Search, fit};
+use crate::model::{Residuals, implement};
+use crate::{Criteria, Criterion, Estimates, Forecast, Result, TestResult, Variables, Warning};
 
 /// The model that [`AutoArima`](super::AutoArima) chose, and how. It dereferences to the [`ArimaFit`].
 ///
@@ -35,6 +36,79 @@ impl AutoArimaFit {
     /// The chosen model alone.
     pub fn into_fit(self) -> ArimaFit {
         self.fit
+    }
+
+    /// See [`ArimaFit::estimates`].
+    pub fn estimates(&self) -> &Estimates {
+        self.fit.estimates()
+    }
+
+    /// See [`ArimaFit::criteria`].
+    pub fn criteria(&self) -> Criteria {
+        self.fit.criteria()
+    }
+
+    /// See [`ArimaFit::warnings`].
+    pub fn warnings(&self) -> &[Warning] {
+        self.fit.warnings()
+    }
+
+    /// See [`ArimaFit::standardized_residuals`].
+    pub fn standardized_residuals(&self) -> Vec<f64> {
+        self.fit.standardized_residuals()
+    }
+
+    /// See [`ArimaFit::forecast`].
+    ///
+    /// # Errors
+    /// As there.
+    pub fn forecast(&self, horizon: usize) -> Result<Forecast> {
+        self.fit.forecast(horizon)
+    }
+
+    /// See [`ArimaFit::forecast_with`].
+    ///
+    /// # Errors
+    /// As there.
+    pub fn forecast_with(
+        &self,
+        horizon: usize,
+        future_regressors: impl Into<Variables>,
+    ) -> Result<Forecast> {
+        self.fit.forecast_with(horizon, future_regressors)
+    }
+
+    /// See [`ArimaFit::append`].
+    ///
+    /// # Errors
+    /// As there.
+    pub fn append(&mut self, new: &[f64]) -> Result<()> {
+        self.fit.append(new)
+    }
+
+    /// See [`ArimaFit::append_with`].
+    ///
+    /// # Errors
+    /// As there.
+    pub fn append_with(&mut self, new: &[f64], regressors: impl Into<Variables>) -> Result<()> {
+        self.fit.append_with(new, regressors)
+    }
+
+    /// See [`ArimaFit::state`].
+    pub fn state(&self) -> ArimaState {
+        self.fit.state()
+    }
+}
+
+implement!(AutoArimaFit: Estimated, Forecaster);
+
+impl Residuals for AutoArimaFit {
+    fn standardized_residuals(&self) -> Vec<f64> {
+        self.standardized_residuals()
+    }
+
+    fn fitted_df(&self) -> usize {
+        self.fit.fitted_df()
     }
 }
 

@@ -3,15 +3,17 @@ use std::fmt;
 
 use super::ArimaProcess;
 use super::recursions::{Errors, Recursions};
-use crate::describe::LjungBox;
 use crate::inference::{Summary, summary::number};
+use crate::model::implement;
 use crate::numeric::{check, vector};
-use crate::{Error, Forecast, Result, TestResult, Variables};
+use crate::{Error, Forecast, Result, Variables, Warning};
 
 /// A series run through an ARIMA process whose parameters are known.
 ///
 /// [`ArimaProcess::filter`] makes one. It has the exact likelihood, the one-step prediction errors
 /// and the forecasts, and takes further observations at a cost that does not grow with the sample.
+/// Appending extends the likelihood and the residuals. Those of a filter that was
+/// [resumed](super::ArimaState::resume) cover only what has been appended since.
 ///
 /// ```
 /// use lagwise::arima::ArmaProcess;
@@ -26,22 +28,19 @@ use crate::{Error, Forecast, Result, TestResult, Variables};
 #[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct ArimaFilter {
     process: ArimaProcess,
-    regressors: Vec<String>,
+    pub(super) regressors: Vec<String>,
     nobs: usize,
     log_likelihood: f64,
     sum_of_squares: f64,
     residuals: Vec<f64>,
     fitted: Vec<f64>,
-    #[cfg_attr(feature = "serde", serde(skip))]
-    state: State,
-}
-
-#[derive(Debug, Clone, PartialEq)]
-struct State {
-    recursions: Recursions,
-    is_conditional: bool,
     /// The variances of the residuals, in units of the innovation variance.
+    #[cfg_attr(feature = "serde", serde(skip))]
     variances: Vec<f64>,
+    #[cfg_attr(feature = "serde", serde(skip))]
+    pub(super) recursions: Recursions,
+    #[cfg_attr(feature = "serde", serde(skip))]
+    warnings: Vec<Warning>,
 }
 
 impl ArimaFilter {
@@ -53,18 +52,38 @@ impl ArimaFilter {
         regressors: Option<&Variables>,
     ) -> Result<Self> {
         let recursions = Recursions::new(&process, is_conditional)?;
-        let mut filter = Self {
+        let names = regressors.map_or(Vec::new(), |x| x.names().to_vec());
+        let mut filter = Self::without_history(process, names, recursions);
+        filter.extend(y, regressors)?;
+        Ok(filter)
+    }
+
+    pub(super) fn without_history(
+        process: ArimaProcess,
+        regressors: Vec<String>,
+        recursions: Recursions,
+    ) -> Self {
+        Self {
             process,
-            regressors: regressors.map_or(Vec::new(), |x| x.names().to_vec()),
+            regressors,
             nobs: 0,
             log_likelihood: 0.0,
             sum_of_squares: 0.0,
             residuals: Vec::new(),
             fitted: Vec::new(),
-            state: State { recursions, is_conditional, variances: Vec::new() },
-        };
-        filter.extend(y, regressors)?;
-        Ok(filter)
+            variances: Vec::new(),
+            recursions,
+            warnings: Vec::new(),
+        }
+    }
+
+    pub(super) fn set_warnings(&mut self, warnings: &[Warning]) {
+        self.warnings = warnings.to_vec();
+    }
+
+    /// The warnings of the fit that this filter comes from, if any. Its forecasts repeat them.
+    pub fn warnings(&self) -> &[Warning] {
+        &self.warnings
     }
 
     /// The process.
@@ -97,19 +116,12 @@ impl ArimaFilter {
     /// Each residual over its own standard deviation, which is larger at the start and after a gap.
     /// Under the model they are independent standard normal.
     pub fn standardized_residuals(&self) -> Vec<f64> {
-        let pairs = self.residuals.iter().zip(&self.state.variances);
+        let pairs = self.residuals.iter().zip(&self.variances);
         pairs.map(|(error, ratio)| error / (ratio * self.process.variance).sqrt()).collect()
     }
 
     pub(super) fn sum_of_squares(&self) -> f64 {
         self.sum_of_squares
-    }
-
-    /// Tests the standardized residuals of the observed periods.
-    pub(super) fn ljung_box(&self, test: LjungBox) -> Result<TestResult> {
-        let mut residuals = self.standardized_residuals();
-        residuals.retain(|residual| !residual.is_nan());
-        test.fitted_df(self.process.arma.len()).test(&residuals)
     }
 
     /// The exact mean and standard deviation of the next `horizon` values, given all observed ones.
@@ -153,11 +165,12 @@ impl ArimaFilter {
     fn predict(&self, horizon: usize, regressors: Option<&Variables>) -> Result<Forecast> {
         check::horizon(horizon)?;
         self.check_regressors(regressors, horizon, "the future regressors")?;
-        let mut means = self.state.recursions.forecast_means(&self.process, horizon);
-        let variances = self.state.recursions.forecast_variances(&self.process, horizon);
+        let mut means = self.recursions.forecast_means(&self.process, horizon);
+        let variances = self.recursions.forecast_variances(&self.process, horizon);
         self.process.add_regression(1.0, regressors, &mut means);
         let std_dev = self.process.variance.sqrt();
-        Forecast::normal(means, variances.iter().map(|ratio| std_dev * ratio.sqrt()).collect())
+        let std_errors = variances.iter().map(|ratio| std_dev * ratio.sqrt()).collect();
+        Ok(Forecast::normal(means, std_errors)?.with_warnings(&self.warnings))
     }
 
     fn check_regressors(
@@ -181,8 +194,8 @@ impl ArimaFilter {
     }
 
     fn extend(&mut self, y: &[f64], regressors: Option<&Variables>) -> Result<()> {
-        let Self { process, state, .. } = &*self;
-        if state.is_conditional {
+        let process = &self.process;
+        if self.recursions.is_conditional() {
             check::finite("the series", y)?;
         } else {
             check::finite_or_missing("the series", y)?;
@@ -191,7 +204,7 @@ impl ArimaFilter {
         let mut disturbances = y.to_vec();
         process.add_regression(-1.0, regressors, &mut disturbances);
 
-        let mut recursions = state.recursions.clone();
+        let mut recursions = self.recursions.clone();
         let Errors { errors, variances, predicted } = recursions.run(process, &disturbances)?;
         let skipped = y.len() - errors.len();
         let mut fitted: Vec<f64> = y[skipped..].iter().zip(&errors).map(|(y, e)| y - e).collect();
@@ -212,13 +225,15 @@ impl ArimaFilter {
         self.nobs += count;
         self.log_likelihood -= 0.5 * deviance;
         self.sum_of_squares += squares;
-        self.state.recursions = recursions;
+        self.recursions = recursions;
         join(&mut self.residuals, errors);
         join(&mut self.fitted, fitted);
-        join(&mut self.state.variances, variances);
+        join(&mut self.variances, variances);
         Ok(())
     }
 }
+
+implement!(ArimaFilter: Forecaster);
 
 /// Appends without a copy where there is nothing yet.
 fn join(earlier: &mut Vec<f64>, later: Vec<f64>) {
@@ -235,6 +250,7 @@ impl fmt::Display for ArimaFilter {
             .field("Observations", self.nobs)
             .field("Log-likelihood", format!("{:.3}", self.log_likelihood))
             .field("Innovation variance", number(self.process.variance))
+            .warnings(&self.warnings)
             .fmt(f)
     }
 }

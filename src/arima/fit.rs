@@ -1,11 +1,12 @@
 use std::fmt;
 
 use super::coordinates::Coordinates;
-use super::maximum::Solution;
-use super::sample::Sample;
-use super::{ArimaEstimator, ArimaFilter, ArimaOrder, ArimaProcess};
+use super::sample::regression_names;
+use super::solution::Solution;
+use super::{ArimaEstimator, ArimaFilter, ArimaOrder, ArimaProcess, ArimaState};
 use crate::describe::LjungBox;
-use crate::inference::{Summary, check_names, summary::number};
+use crate::inference::{Given, Summary, check_names, summary::number};
+use crate::model::{Residuals, implement};
 use crate::numeric::check;
 use crate::{Criteria, Estimates, Forecast, Result, TestResult, Variables, Warning};
 
@@ -35,39 +36,60 @@ pub struct ArimaFit {
     estimates: Estimates,
     criteria: Criteria,
     sum_of_squares: f64,
-    pub(super) warnings: Vec<Warning>,
+    warnings: Vec<Warning>,
     filter: ArimaFilter,
+    /// The number of residuals in the sample that was fitted.
+    #[cfg_attr(feature = "serde", serde(skip))]
+    periods: usize,
+    /// The number of ARMA coefficients that were estimated.
+    #[cfg_attr(feature = "serde", serde(skip))]
+    fitted_df: usize,
 }
 
 impl ArimaFit {
     pub(super) fn new(
-        coordinates: Coordinates,
-        sample: &Sample,
+        coordinates: &Coordinates,
+        has_constant: bool,
         Solution { arma, regression, variance, covariance, warnings }: Solution,
         y: &[f64],
         regressors: Option<&Variables>,
     ) -> Result<Self> {
-        let Coordinates { order, estimator } = coordinates;
-        let mut names = order.names();
-        names.extend_from_slice(&sample.names);
+        let Coordinates { order, estimator, .. } = *coordinates;
+        let names = [order.names(), regression_names(&order, has_constant, regressors)].concat();
         check_names(&names, names.len())?;
         let values = [&arma[..], &regression].concat();
         check::computed("the estimates", &values)?;
 
-        let (constant, coefficients) = regression.split_at(usize::from(sample.has_constant));
+        let (constant, coefficients) = regression.split_at(usize::from(has_constant));
         let mean = constant.first().copied().unwrap_or(0.0);
         let process =
             ArimaProcess { order, arma, mean, coefficients: coefficients.to_vec(), variance };
         let filter = ArimaFilter::new(process, coordinates.is_conditional(), y, regressors)?;
-        Ok(Self {
+        let mut fit = Self {
             estimator,
-            has_constant: sample.has_constant,
+            has_constant,
             estimates: Estimates::new(names, &values, covariance),
             criteria: Criteria::new(filter.log_likelihood(), values.len() + 1, filter.nobs()),
             sum_of_squares: filter.sum_of_squares(),
-            warnings,
+            warnings: Vec::new(),
+            periods: filter.residuals().len(),
+            fitted_df: coordinates.free(),
             filter,
-        })
+        };
+        fit.warn(warnings);
+        Ok(fit)
+    }
+
+    pub(super) fn with_fixed(self, given: &Given) -> Self {
+        let parameters = self.criteria.parameters() - given.fixed_count();
+        let criteria = Criteria::new(self.log_likelihood(), parameters, self.nobs());
+        Self { estimates: self.estimates.with_fixed(given), criteria, ..self }
+    }
+
+    /// Adds to the warnings of the fit and of its forecasts.
+    pub(crate) fn warn(&mut self, warnings: impl IntoIterator<Item = Warning>) {
+        self.warnings.extend(warnings);
+        self.filter.set_warnings(&self.warnings);
     }
 
     /// The orders.
@@ -141,18 +163,18 @@ impl ArimaFit {
         self.sum_of_squares
     }
 
-    /// The maximum of the Gaussian log-likelihood.
+    /// The maximum of the Gaussian log-likelihood of the sample that was fitted.
     pub fn log_likelihood(&self) -> f64 {
         self.criteria.log_likelihood()
     }
 
-    /// The information criteria, which count the variance as a parameter. They compare only models
-    /// with the same differences.
+    /// The information criteria, which count the variance and no fixed coefficient. They compare only
+    /// models with the same differences.
     pub fn criteria(&self) -> Criteria {
         self.criteria
     }
 
-    /// The number of terms in the likelihood.
+    /// The number of terms in that likelihood. Appending does not change it.
     pub fn nobs(&self) -> usize {
         self.criteria.nobs()
     }
@@ -179,12 +201,12 @@ impl ArimaFit {
     }
 
     /// The Ljung-Box test of the standardized residuals, with `lags` degrees of freedom less the number
-    /// of ARMA coefficients. Missing periods are closed up.
+    /// of estimated ARMA coefficients. Missing periods are closed up.
     ///
     /// # Errors
     /// If `lags` does not exceed the number of ARMA coefficients, or is not below that of residuals.
     pub fn ljung_box(&self, lags: usize) -> Result<TestResult> {
-        self.filter.ljung_box(LjungBox::new().lags(lags))
+        LjungBox::new().lags(lags).test_residuals(self)
     }
 
     /// The next `horizon` values, with standard errors that take the parameters as known.
@@ -223,6 +245,11 @@ impl ArimaFit {
         self.filter.append_with(new, regressors)
     }
 
+    /// All that is needed to go on forecasting and appending, without the history.
+    pub fn state(&self) -> ArimaState {
+        self.filter.state()
+    }
+
     /// The title and the first fields of the summary.
     pub(super) fn heading(&self) -> Summary {
         let model = title(self.order(), self.has_constant);
@@ -237,12 +264,13 @@ impl ArimaFit {
     pub(super) fn body(&self, heading: Summary) -> Summary {
         let order = self.order();
         let lags = (2 * order.period).max(10).min(self.nobs() / 5).max(order.size() + 3);
+        let test = LjungBox::new().lags(lags).fitted_df(self.fitted_df);
         let has_intercept = self.has_constant && order.ar_degree() > 0;
         heading
             .criteria(self.criteria)
             .field("Innovation variance", number(self.variance()))
             .optional_field("Intercept", has_intercept.then(|| number(self.intercept())))
-            .optional_field("Ljung-Box", self.ljung_box(lags).ok().as_ref().map(portmanteau))
+            .optional_field("Ljung-Box", portmanteau(&test, &self.filter, self.periods))
             .estimates(&self.estimates)
             .warnings(&self.warnings)
     }
@@ -256,10 +284,26 @@ pub(super) fn title(order: ArimaOrder, has_constant: bool) -> String {
     }
 }
 
-/// A test of the residuals on one line.
-pub(super) fn portmanteau(test: &TestResult) -> String {
+/// A test of the residuals of the first `periods`, on one line.
+pub(super) fn portmanteau(test: &LjungBox, filter: &ArimaFilter, periods: usize) -> Option<String> {
+    let mut residuals = filter.standardized_residuals();
+    residuals.truncate(periods);
+    residuals.retain(|residual| !residual.is_nan());
+    let test = test.test(&residuals).ok()?;
     let p_value = crate::inference::summary::p_value(test.p_value());
-    format!("{:.2} on {} lags, p-value {p_value}", test.statistic(), test.lags().unwrap_or(0))
+    Some(format!("{:.2} on {} lags, p-value {p_value}", test.statistic(), test.lags().unwrap_or(0)))
+}
+
+implement!(ArimaFit: Estimated, Forecaster);
+
+impl Residuals for ArimaFit {
+    fn standardized_residuals(&self) -> Vec<f64> {
+        self.standardized_residuals()
+    }
+
+    fn fitted_df(&self) -> usize {
+        self.fitted_df
+    }
 }
 
 impl fmt::Display for ArimaFit {

@@ -1,7 +1,8 @@
 //! The terms of the likelihood by the [`GapFilter`], at a cost that is linear in the number of gaps.
 
-use super::gaps::{GapFilter, Period};
+use super::gaps::{GapFilter, Number, Period, STRETCH};
 use super::innovations::{Gain, too_persistent};
+use super::lag;
 use crate::Result;
 use crate::numeric::dual::{Dual, Real};
 use crate::numeric::{log_product::LogProduct, simd::vectorized};
@@ -32,7 +33,7 @@ impl GapPattern {
     }
 
     /// The filter after the first d + sD periods of each column of `levels`, and the later gaps.
-    fn begin<T: Real + PartialEq>(
+    fn begin<T: Number>(
         &self,
         ar: &[T],
         gain: Gain<T>,
@@ -69,8 +70,20 @@ vectorized! {
         let (mut filter, mut gaps) = pattern.begin(ar, gain, levels);
         let (nobs, mut row) = (pattern.nobs(), vec![0.0; filter.states.len()]);
         let (mut determinant, mut unused, mut count) = (LogProduct::new(), Vec::new(), 0);
-        for t in pattern.lost()..pattern.len {
-            let is_missing = gaps.first() == Some(&t);
+        let (mut t, is_white) = (pattern.lost(), ar.is_empty() && filter.gain().covariances().is_empty());
+        while t < pattern.len {
+            // Away from the gaps, the errors under white noise are the differences.
+            let next = gaps.first().copied().unwrap_or(pattern.len);
+            if is_white && next > t + STRETCH && filter.is_certain() {
+                filter.states.clear();
+                for (column, errors) in levels.chunks_exact(pattern.len).zip(errors.chunks_exact_mut(nobs)) {
+                    lag::multiply(&pattern.differencing, &column[..next], &mut errors[count..count + next - t]);
+                    filter.begin(&column[next - pattern.lost()..next]);
+                }
+                (count, t) = (count + next - t, next);
+                continue;
+            }
+            let is_missing = next == t;
             gaps = &gaps[usize::from(is_missing)..];
             for (j, value) in row.iter_mut().enumerate() {
                 *value = levels[j * pattern.len + t];
@@ -87,6 +100,7 @@ vectorized! {
                 }
                 _ => unused.push(t),
             }
+            t += 1;
         }
         filter.check_determined()?;
         if !filter.gain().is_sound() {

@@ -12,7 +12,7 @@
 use super::innovations::Gain;
 use super::order::ArimaOrder;
 use crate::numeric::check;
-use crate::numeric::dual::{Real, keep_rounds_apart};
+use crate::numeric::dual::{Dual, Real, keep_rounds_apart};
 use crate::{Error, Result};
 
 /// The state or the number of gaps must be within this, since their product is the memory needed.
@@ -21,15 +21,41 @@ const MAX_SIDE: usize = 1_000;
 /// An unknown below this is dropped. Its effects are of the order of its square.
 const NEGLIGIBLE: f64 = 1e-9;
 
+/// The search for such unknowns runs at intervals, so as to read about this many elements a period.
+const SCANNED: usize = 16;
+
 /// A value determines a missing start if it depends on it by more than this share of the largest
 /// dependence of a recent level. The true weights are ratios of small integers.
 const DETERMINES: f64 = 1e-9;
+
+/// From this length on, a stretch without gaps is worth a change to the filter of complete data.
+pub(super) const STRETCH: usize = 32;
 
 /// Refuses so many gaps in so long a state that the unknowns would not fit in memory.
 pub(super) fn check_size(order: &ArimaOrder, gaps: usize) -> Result<()> {
     let name = format!("the longest lag plus d + sD, with over {MAX_SIDE} values missing,");
     let states = order.lost() + order.ar_degree().max(order.ma_degree());
     if gaps > MAX_SIDE { check::at_most(&name, states, MAX_SIDE) } else { Ok(()) }
+}
+
+/// What the filter computes in.
+pub(super) trait Number: Real + PartialEq {
+    /// Whether it is far below rounding, and its derivatives too.
+    fn vanishes(self) -> bool;
+}
+
+impl Number for f64 {
+    #[inline(always)]
+    fn vanishes(self) -> bool {
+        self.abs() < NEGLIGIBLE * NEGLIGIBLE
+    }
+}
+
+impl Number for Dual {
+    #[inline(always)]
+    fn vanishes(self) -> bool {
+        self.value.vanishes() && self.slope.0.iter().all(|slope| slope.vanishes())
+    }
 }
 
 /// What became of a period.
@@ -53,7 +79,7 @@ struct Equation<T> {
     gain: Gain<T>,
 }
 
-impl<T: Real + PartialEq> Equation<T> {
+impl<T: Number> Equation<T> {
     #[inline(always)]
     fn level(&self, state: &[T]) -> T {
         let mut sum = T::constant(0.0);
@@ -112,9 +138,10 @@ pub(super) struct GapFilter<T> {
     /// How the latest value depends on each unknown, and its covariance with the state.
     loadings: Vec<T>,
     spread: Vec<T>,
+    periods: usize,
 }
 
-impl<T: Real + PartialEq> GapFilter<T> {
+impl<T: Number> GapFilter<T> {
     /// A filter of no series yet.
     pub(super) fn new(differencing: &[f64], ar: &[T], gain: Gain<T>, mean: f64) -> Self {
         let (levels_end, zero) = (differencing.len() - 1, T::constant(0.0));
@@ -136,6 +163,7 @@ impl<T: Real + PartialEq> GapFilter<T> {
             log_jacobian: 0.0,
             loadings: Vec::new(),
             spread: Vec::new(),
+            periods: 0,
         }
     }
 
@@ -198,8 +226,13 @@ impl<T: Real + PartialEq> GapFilter<T> {
         self.equation.gain.advance(precision);
         if self.unknowns.len() > len + len / 2 {
             triangularize(&mut self.unknowns, len);
+            self.unknowns.truncate(len);
         }
-        self.unknowns.retain(|unknown| unknown[..len].iter().any(|x| x.value().abs() > NEGLIGIBLE));
+        self.periods += 1;
+        if self.periods.is_multiple_of(1 + len / SCANNED) {
+            self.unknowns
+                .retain(|unknown| unknown[..len].iter().any(|x| x.value().abs() > NEGLIGIBLE));
+        }
         period
     }
 
@@ -209,19 +242,24 @@ impl<T: Real + PartialEq> GapFilter<T> {
         let own = equation.gain.variance();
         let (mut variance, mut inverse) = (own, precision);
         self.spread.clear();
-        if !self.unknowns.is_empty() {
-            self.spread.resize(equation.len(), zero);
-            for (unknown, &loading) in self.unknowns.iter().zip(&self.loadings) {
+        let (mut root, mut shrink) = (precision, zero);
+        for (unknown, &loading) in self.unknowns.iter().zip(&self.loadings) {
+            if !loading.vanishes() {
                 variance = variance + loading * loading;
+                self.spread.resize(equation.len(), zero);
                 add_multiple(&mut self.spread, loading, unknown);
             }
+        }
+        if !self.spread.is_empty() {
             inverse = variance.recip();
-            let root = (variance * own).sqrt().recip();
-            let shrink = (variance + variance * own * root).recip();
-            for (unknown, &loading) in self.unknowns.iter_mut().zip(&self.loadings) {
+            root = (variance * own).sqrt().recip();
+            shrink = (variance + variance * own * root).recip();
+        }
+        for (unknown, &loading) in self.unknowns.iter_mut().zip(&self.loadings) {
+            if !loading.vanishes() {
                 add_multiple(unknown, zero - loading * shrink, &self.spread);
-                equation.push(unknown, zero, 0.0, zero - loading * root);
             }
+            equation.push(unknown, zero, 0.0, zero - loading * root);
         }
         for ((state, &value), &mean) in self.states.iter_mut().zip(values).zip(&self.predictions) {
             let weight = (T::constant(value) - mean) * inverse;

@@ -82,8 +82,14 @@ pub(super) fn autocovariances<T: Real + PartialEq>(
     Some((result, pure[0].value()))
 }
 
-/// The time-varying part of the filter, which does not depend on the data.
+/// The time-varying part of the filter, which does not depend on the data. Its fields are part of
+/// the stored format of a state.
 #[derive(Debug, Clone, PartialEq)]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(deny_unknown_fields)
+)]
 pub(super) struct Gain<T> {
     /// Covariances of the present prediction error with the coming values of z.
     covariances: Vec<T>,
@@ -210,6 +216,31 @@ impl<T: Real + PartialEq> Gain<T> {
 }
 
 impl Gain<f64> {
+    /// Checks that a gain that was loaded has the form of one that began as `first`.
+    #[cfg(feature = "serde")]
+    pub(super) fn check_follows(&self, first: &Self) -> crate::Result<()> {
+        use crate::numeric::check;
+
+        let size = if self.transient > 0 { first.covariances.len() } else { first.ma_order };
+        check::same_len("the MA order of the gain", first.ma_order, self.ma_order)?;
+        check::same_len("the number of covariances of the gain", size, self.covariances.len())?;
+        check::same_len("the length of the gain's change", first.change.len(), self.change.len())?;
+        let longest = if self.settled { 0 } else { first.transient };
+        check::at_most("the transient of the gain", self.transient, longest)?;
+        check::finite(
+            "the gain",
+            &[&self.covariances[..], &self.change, &[self.variance]].concat(),
+        )?;
+        if !self.is_sound() || (first.settled && self != first) {
+            return Err(Error::invalid(
+                "the gain",
+                "out of range",
+                "one that the process can reach",
+            ));
+        }
+        Ok(())
+    }
+
     /// Turns the coming values of z into errors, all at once, given that the gain has settled.
     pub(super) fn solve_steady(&self, predictions: &[f64], z: &mut [f64]) {
         z.iter_mut().zip(&predictions[..self.covariances.len()]).for_each(|(z, known)| *z -= known);

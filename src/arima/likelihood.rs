@@ -122,6 +122,9 @@ impl<'a> Likelihood<'a> {
         gradient: &mut [f64],
     ) -> Option<(f64, Vec<f64>)> {
         let Sample { series, basis, .. } = self.sample;
+        if !self.coordinates.admits(point) {
+            return None;
+        }
         if point.is_empty() {
             return self.profile(point).map(|profile| (profile.value, profile.coefficients));
         }

@@ -4,6 +4,8 @@
 //! | --- | --- |
 //! | choose a model and forecast | [`AutoArima`] |
 //! | fit given orders, with seasons, drift, regressors and missing values | [`Arima`] |
+//! | hold coefficients fixed, as in a subset model, or choose the start | [`Arima::fix`], [`Arima::start_from`] |
+//! | store a model in service, and resume it | [`ArimaState`] |
 //! | fit an autoregression by least squares, Yule-Walker or Burg | [`Ar`] |
 //! | roots, weights, autocovariances, spectrum and simulation at known parameters | [`ArmaProcess`] |
 //! | likelihood, forecasts and simulation at known parameters | [`ArimaProcess`] |
@@ -33,6 +35,7 @@ mod auto;
 mod auto_fit;
 mod coordinates;
 mod differencing;
+mod estimation;
 mod filter;
 mod fit;
 mod gap_likelihood;
@@ -42,7 +45,6 @@ mod gaps;
 mod innovations;
 mod lag;
 mod likelihood;
-mod maximum;
 mod model;
 mod order;
 mod outliers;
@@ -50,7 +52,9 @@ mod process;
 mod recursions;
 mod sample;
 mod search;
+mod solution;
 mod start;
+mod state;
 mod whitening;
 
 pub use ar::{Ar, ArEstimator};
@@ -64,3 +68,4 @@ pub use model::{Arima, ArimaEstimator};
 pub use order::ArimaOrder;
 pub use process::ArimaProcess;
 pub use search::{Candidate, Search};
+pub use state::ArimaState;

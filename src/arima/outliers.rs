@@ -117,13 +117,15 @@ impl<'a> Outliers<'a> {
 
     /// Two series a and b such that a′Σ⁻¹a − b′Σ⁻¹b has the derivatives of ln |G|.
     pub(super) fn determinant_series(&self) -> [Vec<f64>; 2] {
-        let inverse = self.gram.inverse() / self.corner;
+        let gaps = self.pattern.periods.len();
+        let root = self.gram.whiten(DMatrix::identity(gaps, gaps));
+        let inverse = root.transpose() * root / self.corner;
         let by_weights = cross_products_gradient(self.pattern, &self.weights, &inverse);
         let mut gradient = vec![0.0; self.weights.len() - self.pattern.lost()];
         for (lag, delta) in nonzero(&self.pattern.differencing) {
             vector::axpy(delta, &by_weights[lag..], &mut gradient);
         }
-        gradient[0] -= self.pattern.periods.len() as f64 / self.corner;
+        gradient[0] -= gaps as f64 / self.corner;
         // v′Σ⁻¹e₁ by polarisation, with the two brought to the same size.
         let size = vector::max_abs(&gradient).sqrt().max(f64::MIN_POSITIVE);
         [0.5, -0.5].map(|half| {

@@ -6,9 +6,6 @@ use super::{ArimaProcess, lag, sample};
 use crate::Result;
 use crate::numeric::polynomial;
 
-/// A stretch without gaps is worth the fixed filter from this length on.
-const NEAR: usize = 32;
-
 /// What the filter finds for each period. NaN marks one that has no error, or no prediction.
 #[derive(Default)]
 pub(super) struct Errors {
@@ -31,16 +28,17 @@ pub(super) struct Recursions {
     /// φ(B)Φ(Bˢ) and θ(B)Θ(Bˢ).
     ar: Vec<f64>,
     ma: Vec<f64>,
-    gain: Gain<f64>,
-    predictions: Vec<f64>,
+    is_conditional: bool,
+    pub(super) gain: Gain<f64>,
+    pub(super) predictions: Vec<f64>,
     /// The last values of the series, as many as differencing needs.
-    levels: Vec<f64>,
+    pub(super) levels: Vec<f64>,
     /// The last p differenced values, less their mean.
-    lags: Vec<f64>,
+    pub(super) lags: Vec<f64>,
     /// The differenced values still to be taken as given.
-    given: usize,
+    pub(super) given: usize,
     /// What gaps have left uncertain in the levels, lags and predictions; see [`GapFilter`].
-    unknowns: Vec<Vec<f64>>,
+    pub(super) unknowns: Vec<Vec<f64>>,
 }
 
 impl Recursions {
@@ -53,6 +51,7 @@ impl Recursions {
             Gain::stationary(&ar, &ma).ok_or_else(too_persistent)?
         };
         Ok(Self {
+            is_conditional: conditional,
             predictions: gain.blank(),
             gain,
             levels: Vec::new(),
@@ -62,6 +61,10 @@ impl Recursions {
             ar: lag::monic(&ar, -1.0),
             ma: lag::monic(&ma, 1.0),
         })
+    }
+
+    pub(super) fn is_conditional(&self) -> bool {
+        self.is_conditional
     }
 
     /// Takes in further values. The first call must bring more than differencing and `given` use up.
@@ -111,7 +114,9 @@ impl Recursions {
         filter.unknowns = std::mem::take(&mut self.unknowns);
         (0..start.len()).filter(|&t| start[t].is_nan()).for_each(|t| filter.forget(t));
         while let Some((&value, later)) = values.split_first() {
-            if filter.is_certain() && values.get(..NEAR).is_some_and(|v| !sample::has_gaps(v)) {
+            if filter.is_certain()
+                && values.get(..gaps::STRETCH).is_some_and(|v| !sample::has_gaps(v))
+            {
                 break;
             }
             match filter.step((!value.is_nan()).then_some(&[value])) {

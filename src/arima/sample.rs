@@ -81,6 +81,19 @@ pub(super) fn check_data(
     }
 }
 
+/// The names of the constant, if there is one, and of the regressors.
+pub(super) fn regression_names(
+    order: &ArimaOrder,
+    has_constant: bool,
+    regressors: Option<&Variables>,
+) -> Vec<String> {
+    let constant = has_constant.then(|| if order.lost() == 0 { "mean" } else { "drift" }.into());
+    constant
+        .into_iter()
+        .chain(regressors.map_or(&[][..], Variables::names).iter().cloned())
+        .collect()
+}
+
 pub(super) fn has_gaps(y: &[f64]) -> bool {
     y.iter().fold(false, |any, x| any | x.is_nan())
 }
@@ -98,9 +111,7 @@ impl Sample {
         let span = gaps::observed_span(y);
         let y = &y[span.clone()];
         let (n, lost) = (y.len(), order.lost());
-        let mut names =
-            Vec::from_iter(has_constant.then(|| if lost == 0 { "mean" } else { "drift" }.into()));
-        names.extend_from_slice(regressors.map_or(&[], Variables::names));
+        let names = regression_names(order, has_constant, regressors);
         let k = names.len();
         let observed = y.iter().filter(|x| !x.is_nan()).count();
         check::min_len("the series", observed, lost + k + 2)?;

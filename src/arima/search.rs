@@ -3,8 +3,8 @@
 use std::f64::consts::TAU;
 
 use super::coordinates::Coordinates;
+use super::estimation::Starts;
 use super::likelihood::Likelihood;
-use super::maximum::Starts;
 use super::sample::Sample;
 use super::{ArimaEstimator, ArimaOrder, lag};
 use crate::inference::Progress;
@@ -25,7 +25,8 @@ const MARGIN: f64 = 1.01;
 pub enum Search {
     /// From the best of a few simple models to the best of its neighbours, until none is better. A
     /// neighbour differs by one in p or q or both, or in P or Q or both, or in the constant. Each
-    /// candidate is fitted from one start, and the winner again from all that [`Arima`](super::Arima) tries.
+    /// candidate is fitted from one start, and the winner again from common factors, white noise and
+    /// the unit circle. [`Arima`](super::Arima) searches more widely still.
     #[default]
     Stepwise,
     /// Every order up to the limits, with and without a constant.
@@ -64,13 +65,22 @@ impl Candidate {
     }
 }
 
-/// The orders p, q, P and Q, and whether there is a constant.
-pub(super) type Model = ([usize; 4], bool);
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) struct Model {
+    /// p, q, P and Q.
+    pub(super) orders: [usize; 4],
+    pub(super) constant: bool,
+}
 
-/// One model, with its criterion and its maximum.
+pub(super) struct Scored {
+    criterion: f64,
+    pub(super) maximum: Minimum,
+}
+
+/// One model, and what came of fitting it.
 pub(super) struct Trial {
     pub(super) model: Model,
-    pub(super) outcome: Result<(f64, Minimum)>,
+    pub(super) outcome: Result<Scored>,
 }
 
 /// The models among which to choose.
@@ -101,8 +111,9 @@ impl Space<'_> {
             };
             let all = (0..sizes.iter().product()).map(orders);
             self.try_all(
-                all.flat_map(|orders| constants().map(move |c| (orders, c))).collect(),
-                Starts::All,
+                all.flat_map(|orders| constants().map(move |constant| Model { orders, constant }))
+                    .collect(),
+                Starts::Local,
                 &mut trials,
             );
             return trials;
@@ -110,18 +121,24 @@ impl Space<'_> {
 
         let usable = |&c: &bool| matches!(self.samples[usize::from(c)], Some(Ok(_)));
         let constant = constants().find(usable).unwrap_or(self.samples[0].is_none());
-        let simple = [[2, 2, 1, 1], [1, 0, 1, 0], [0, 1, 0, 1]]
-            .map(|orders| (std::array::from_fn(|i| self.limits[i].min(orders[i])), constant));
+        let simple = [[2, 2, 1, 1], [1, 0, 1, 0], [0, 1, 0, 1]].map(|orders| Model {
+            orders: std::array::from_fn(|i| self.limits[i].min(orders[i])),
+            constant,
+        });
         self.try_all(
-            simple.into_iter().chain(constants().map(|c| ([0; 4], c))).collect(),
+            simple
+                .into_iter()
+                .chain(constants().map(|constant| Model { orders: [0; 4], constant }))
+                .collect(),
             Starts::First,
             &mut trials,
         );
         let mut centre = None;
         while let Some(best) = best(&trials).filter(|&best| centre != Some(best)) {
             centre = Some(best);
-            let (orders, constant) = trials[best].model;
-            let mut neighbours = Vec::from_iter(constants().map(|c| (orders, c)));
+            let Model { orders, constant } = trials[best].model;
+            let mut neighbours =
+                Vec::from_iter(constants().map(|constant| Model { orders, constant }));
             for first in [0, 2] {
                 for (ar, ma) in [1, 0, -1].into_iter().flat_map(|ar| [1, 0, -1].map(|ma| (ar, ma)))
                 {
@@ -129,20 +146,20 @@ impl Space<'_> {
                     moved[first] = moved[first].wrapping_add_signed(ar);
                     moved[first + 1] = moved[first + 1].wrapping_add_signed(ma);
                     if moved.iter().zip(&self.limits).all(|(order, limit)| order <= limit) {
-                        neighbours.push((moved, constant));
+                        neighbours.push(Model { orders: moved, constant });
                     }
                 }
             }
             self.try_all(neighbours, Starts::First, &mut trials);
         }
         if let Some(winner) = centre.map(|best| &mut trials[best]) {
-            winner.outcome = self.fit(winner.model, Starts::All);
+            winner.outcome = self.fit(winner.model, Starts::Local);
         }
         trials
     }
 
     /// Fits, in parallel, those of the models that have not been tried.
-    fn try_all(&self, models: Vec<Model>, starts: Starts, trials: &mut Vec<Trial>) {
+    fn try_all(&self, models: Vec<Model>, starts: Starts<'_>, trials: &mut Vec<Trial>) {
         let mut seen: std::collections::HashSet<Model> =
             trials.iter().map(|trial| trial.model).collect();
         let new: Vec<Model> = models.into_iter().filter(|&model| seen.insert(model)).collect();
@@ -156,12 +173,11 @@ impl Space<'_> {
         ArimaOrder { ar, ma, seasonal_ar, seasonal_ma, ..self.base }
     }
 
-    pub(super) fn likelihood(&self, (orders, constant): Model) -> Result<Likelihood<'_>> {
+    pub(super) fn likelihood(&self, Model { orders, constant }: Model) -> Result<Likelihood<'_>> {
         let excluded = || Error::invalid("the constant", constant, !constant);
         let sample = self.samples[usize::from(constant)].as_ref().ok_or_else(excluded)?;
         let sample = sample.as_ref().map_err(Error::clone)?;
-        let coordinates =
-            Coordinates { order: self.order(orders), estimator: ArimaEstimator::MaximumLikelihood };
+        let coordinates = Coordinates::new(self.order(orders), ArimaEstimator::MaximumLikelihood);
         coordinates.order.check()?;
         // The corrected AIC is finite only with one more observation than a fit needs.
         let terms = sample.names.len() + usize::from(self.criterion == Criterion::Aicc);
@@ -170,17 +186,19 @@ impl Space<'_> {
     }
 
     /// The criterion at the highest maximum whose roots keep their distance from the unit circle.
-    fn fit(&self, model: Model, starts: Starts) -> Result<(f64, Minimum)> {
+    fn fit(&self, model: Model, starts: Starts<'_>) -> Result<Scored> {
         let mut likelihood = self.likelihood(model)?;
+        let maxima = likelihood.maxima(starts)?;
         let Likelihood { sample, coordinates, nobs, .. } = likelihood;
-        let is_clear = |maximum: &Minimum| {
+        let is_clear = |maximum: &&Minimum| {
             let coefficients = coordinates.coefficients(&maximum.x);
             let factors = coordinates.order.factors();
             factors
                 .iter()
                 .all(|factor| lag::is_within(&factor.polynomial(&coefficients), MARGIN.recip()))
         };
-        let mut clear = likelihood.maxima(starts)?.into_iter().filter(is_clear).peekable();
+        let mut clear =
+            maxima.ranked().iter().map(|summit| &summit.minimum).filter(is_clear).peekable();
         if clear.peek().is_none() {
             return Err(Error::invalid(
                 "the smallest modulus of a root",
@@ -194,14 +212,15 @@ impl Space<'_> {
         let deviance =
             2.0 * maximum.value + nobs as f64 * (TAU.ln() + 1.0 + 2.0 * sample.unit.ln());
         let parameters = coordinates.order.size() + sample.names.len() + 1;
-        Ok((deviance + self.criterion.penalty(parameters, nobs), maximum))
+        let criterion = deviance + self.criterion.penalty(parameters, nobs);
+        Ok(Scored { criterion, maximum: maximum.clone() })
     }
 
     pub(super) fn candidate(&self, Trial { model, outcome }: &Trial) -> Candidate {
         Candidate {
-            order: self.order(model.0),
-            has_constant: model.1,
-            criterion: outcome.as_ref().ok().map(|(criterion, _)| *criterion),
+            order: self.order(model.orders),
+            has_constant: model.constant,
+            criterion: outcome.as_ref().ok().map(|found| found.criterion),
             dropped: outcome.as_ref().err().map(Error::to_string),
         }
     }
@@ -210,6 +229,6 @@ impl Space<'_> {
 /// The trial with the smallest criterion, unless all were dropped.
 pub(super) fn best(trials: &[Trial]) -> Option<usize> {
     vector::argmin(
-        trials.iter().map(|trial| trial.outcome.as_ref().map_or(f64::NAN, |found| found.0)),
+        trials.iter().map(|trial| trial.outcome.as_ref().map_or(f64::NAN, |found| found.criterion)),
     )
 }

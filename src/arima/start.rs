@@ -7,11 +7,17 @@ use nalgebra::{Complex, DMatrix};
 
 use super::lag;
 use super::order::{ArimaOrder, Factor};
-use crate::numeric::{cholesky::Cholesky, levinson, polynomial, vector};
+use crate::numeric::{cholesky::Cholesky, levinson, polynomial, random::Random, vector};
 
 /// Starting values keep their inverse roots within these radii.
 const AR_RADIUS: f64 = 0.999;
 const MA_RADIUS: f64 = 0.97;
+
+/// The standard deviation of the inverse hyperbolic tangent of a scattered partial autocorrelation.
+const SPREAD: f64 = 1.3;
+
+/// Inverse roots at which an AR and an MA factor often nearly cancel. The first stands for a trend.
+const COMMON_ROOTS: [f64; 4] = [0.995, 0.9, -0.9, -0.995];
 
 /// The moments of a stationary series from which a model's starting values come.
 pub(super) struct Pilot {
@@ -111,6 +117,35 @@ impl Pilot {
         let factors = self.order.factors().into_iter();
         factors.filter(|f| !f.is_ar() && !f.range.is_empty()).filter_map(moved).collect()
     }
+}
+
+/// The `fit` of a model that is `smaller` by one in p and in q, times each of the common factors.
+pub(super) fn with_common_roots(
+    order: &ArimaOrder,
+    smaller: &ArimaOrder,
+    fit: &[f64],
+) -> Vec<Vec<f64>> {
+    let start = |root: &f64| {
+        let mut start = vec![0.0; order.size()];
+        for (from, to) in smaller.factors().iter().zip(order.factors()) {
+            let common = if to.range.len() > from.range.len() { &[1.0, -root][..] } else { &[1.0] };
+            to.store(&polynomial::multiply(&from.polynomial(fit), common), &mut start);
+        }
+        start
+    };
+    COMMON_ROOTS.iter().map(start).collect()
+}
+
+/// Coefficients drawn from all over the stationary and invertible region.
+pub(super) fn scattered(order: &ArimaOrder, random: &mut Random) -> Vec<f64> {
+    let mut start = vec![0.0; order.size()];
+    for factor in order.factors() {
+        let draws = random.normals(factor.range.len());
+        let partials: Vec<f64> = draws.iter().map(|z| (SPREAD * z).tanh()).collect();
+        let polynomial = lag::monic(&levinson::from_partials(&partials), -1.0);
+        factor.store(&lag::confined(&polynomial, AR_RADIUS), &mut start);
+    }
+    start
 }
 
 /// The polynomials φ and θ by Hannan and Rissanen's (1982) regression on the series' lags and on the

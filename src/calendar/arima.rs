@@ -1,21 +1,21 @@
 use std::fmt;
 
-use nalgebra::DVector;
-
+use super::arima_filter::{CalendarArimaState, adjust, regressors_after};
 use super::effect::{Design, chosen_or_usual};
 use super::pattern::Pattern;
-use super::{Effect, Period, regressors};
+use super::{Effect, Period};
 use crate::arima::{Arima, ArimaFit};
-use crate::inference::Summary;
+use crate::inference::{Controls, Summary, control_methods};
+use crate::model::{Residuals, implement};
 use crate::numeric::check;
 use crate::stored::Version;
-use crate::{Estimates, Forecast, Result, TestResult, Variables, Warning};
+use crate::{Criteria, Estimate, Estimates, Forecast, Result, TestResult, Warning};
 
 /// Regression on calendar effects with seasonal ARIMA errors, by exact maximum likelihood (Bell and
 /// Hillmer 1983).
 ///
 /// This is [`Arima`] with the regressors built from the dates, in the sample and after it. To add
-/// regressors of your own, give `Arima` the columns of [`regressors`] together with them.
+/// regressors of your own, give `Arima` the columns of [`regressors`](super::regressors) together with them.
 ///
 /// | option | default |
 /// | --- | --- |
@@ -23,6 +23,7 @@ use crate::{Estimates, Forecast, Result, TestResult, Variables, Warning};
 /// | [`order`](Self::order) | (0, 1, 1) |
 /// | [`seasonal`](Self::seasonal) | (0, 1, 1), with the period of the dates |
 /// | [`constant`](Self::constant) | only if there is no differencing |
+/// | [`fix`](Self::fix), [`start_at`](Self::start_at), [`start_from`](Self::start_from) | none; as for [`Arima`] |
 ///
 /// ```
 /// use lagwise::calendar::{CalendarArima, DecompositionProcess, Effect, Period};
@@ -52,13 +53,23 @@ pub struct CalendarArima {
     order: [usize; 3],
     seasonal: [usize; 3],
     constant: Option<bool>,
+    #[cfg_attr(feature = "serde", serde(default))]
+    controls: Controls,
 }
 
 impl CalendarArima {
     /// The airline model with trading days, for a series whose first value is for `start`.
     pub fn new(start: Period) -> Self {
         let (order, seasonal) = ([0, 1, 1], [0, 1, 1]);
-        Self { version: Version, start, effects: None, order, seasonal, constant: None }
+        Self {
+            version: Version,
+            start,
+            effects: None,
+            order,
+            seasonal,
+            constant: None,
+            controls: Controls::default(),
+        }
     }
 
     /// Sets the regressors, of which there must be at least one.
@@ -85,10 +96,12 @@ impl CalendarArima {
         self
     }
 
+    control_methods!();
+
     /// Fits the model. NaN in `y` is missing.
     ///
     /// # Errors
-    /// As [`regressors`] and [`Arima::fit`].
+    /// As [`regressors`](super::regressors) and [`Arima::fit`].
     pub fn fit(&self, y: &[f64]) -> Result<CalendarArimaFit> {
         let mut warnings = Vec::new();
         let effects = chosen_or_usual(self.effects.as_deref(), self.start, y, &mut warnings)?;
@@ -100,28 +113,45 @@ impl CalendarArima {
         if let Some(constant) = self.constant {
             model = model.constant(constant);
         }
-        let arima = model.regressors(&columns).fit(y)?;
-        warnings.extend_from_slice(arima.warnings());
-        // The regressors come last among the estimates.
-        let (k, count) = (columns.width(), arima.estimates().len());
-        let df = arima.nobs().saturating_sub(count).max(1);
-        let covariance = arima.estimates().covariance().map(|all| {
-            all.view((count - k, count - k), (k, k)) * (arima.nobs() as f64 / df as f64)
-        });
-        let pattern =
-            Pattern { weekly, coefficients: arima.coefficients().to_vec(), covariance, df };
+        let mut arima = model.regressors(&columns).with_controls(self.controls.clone()).fit(y)?;
+        arima.warn(warnings);
         let mut fit = CalendarArimaFit {
-            weekly_pattern: pattern.levels(),
-            pattern,
+            weekly_pattern: pattern(&arima, &weekly, |_| true).levels(),
+            pattern: pattern(&arima, &weekly, |estimate| !estimate.is_fixed()),
             start: self.start,
             effects,
+            warnings: arima.warnings().to_vec(),
             arima,
             calendar_effect: Vec::new(),
             calendar_adjusted: Vec::new(),
-            warnings,
         };
-        fit.adjust(y, &columns);
+        adjust(
+            y,
+            &columns,
+            fit.arima.process(),
+            &mut fit.calendar_effect,
+            &mut fit.calendar_adjusted,
+        );
         Ok(fit)
+    }
+}
+
+implement!(CalendarArima: Specification<[f64]> => CalendarArimaFit);
+
+/// The pattern of those calendar coefficients that are `kept`. They come last among the estimates.
+fn pattern(arima: &ArimaFit, weekly: &[[f64; 7]], kept: fn(&Estimate) -> bool) -> Pattern {
+    let (estimates, nobs) = (arima.estimates(), arima.nobs());
+    let first = estimates.len() - weekly.len();
+    let calendar = estimates.iter().enumerate().skip(first);
+    let rows: Vec<usize> =
+        calendar.filter(|(_, estimate)| kept(estimate)).map(|(i, _)| i).collect();
+    let df = nobs.saturating_sub(estimates.iter().filter(|e| !e.is_fixed()).count()).max(1);
+    let covariance = estimates.covariance().map(|all| all.select_rows(&rows).select_columns(&rows));
+    Pattern {
+        weekly: rows.iter().map(|i| weekly[i - first]).collect(),
+        coefficients: rows.iter().map(|i| arima.coefficients()[i - first]).collect(),
+        covariance: covariance.map(|block| block * (nobs as f64 / df as f64)),
+        df,
     }
 }
 
@@ -151,6 +181,16 @@ impl CalendarArimaFit {
         self.arima.estimates()
     }
 
+    /// The likelihood and the criteria of the sample that was fitted.
+    pub fn criteria(&self) -> Criteria {
+        self.arima.criteria()
+    }
+
+    /// See [`ArimaFit::standardized_residuals`].
+    pub fn standardized_residuals(&self) -> Vec<f64> {
+        self.arima.standardized_residuals()
+    }
+
     /// The calendar effects in the model.
     pub fn effects(&self) -> &[Effect] {
         &self.effects
@@ -172,7 +212,7 @@ impl CalendarArimaFit {
         &self.calendar_adjusted
     }
 
-    /// The test that every calendar coefficient is zero.
+    /// The test that every calendar coefficient that is not fixed is zero.
     ///
     /// With N observations, k estimates and q regressors, Wald's statistic times (N − k)/(Nq) is
     /// referred to F(q, N − k). In short series χ² would reject too often.
@@ -202,7 +242,9 @@ impl CalendarArimaFit {
     /// If `horizon` is not from 1 to 100,000, or the regressors cannot be built that far.
     pub fn forecast(&self, horizon: usize) -> Result<Forecast> {
         check::horizon(horizon)?;
-        self.arima.forecast_with(horizon, self.next_regressors(horizon)?)
+        let columns =
+            regressors_after(&self.effects, self.start, self.calendar_effect.len(), horizon)?;
+        self.arima.forecast_with(horizon, columns)
     }
 
     /// Takes in the next observations without a refit. After an error the fit is unchanged.
@@ -210,20 +252,39 @@ impl CalendarArimaFit {
     /// # Errors
     /// If a value is infinite, or the regressors cannot be built that far.
     pub fn append(&mut self, new: &[f64]) -> Result<()> {
-        let columns = self.next_regressors(new.len())?;
+        let columns =
+            regressors_after(&self.effects, self.start, self.calendar_effect.len(), new.len())?;
         self.arima.append_with(new, &columns)?;
-        self.adjust(new, &columns);
+        adjust(
+            new,
+            &columns,
+            self.arima.process(),
+            &mut self.calendar_effect,
+            &mut self.calendar_adjusted,
+        );
         Ok(())
     }
 
-    fn next_regressors(&self, periods: usize) -> Result<Variables> {
-        regressors(&self.effects, self.start.offset(self.calendar_effect.len() as i64)?, periods)
+    /// All that is needed to go on forecasting and appending, without the history.
+    pub fn state(&self) -> CalendarArimaState {
+        CalendarArimaState {
+            effects: self.effects.clone(),
+            start: self.start,
+            periods: self.calendar_effect.len(),
+            arima: self.arima.state(),
+        }
+    }
+}
+
+implement!(CalendarArimaFit: Estimated, Forecaster);
+
+impl Residuals for CalendarArimaFit {
+    fn standardized_residuals(&self) -> Vec<f64> {
+        self.standardized_residuals()
     }
 
-    fn adjust(&mut self, y: &[f64], columns: &Variables) {
-        let effect = columns.matrix() * DVector::from_column_slice(self.arima.coefficients());
-        self.calendar_adjusted.extend(y.iter().zip(&effect).map(|(y, effect)| y - effect));
-        self.calendar_effect.extend(&effect);
+    fn fitted_df(&self) -> usize {
+        self.arima.fitted_df()
     }
 }
 

@@ -36,6 +36,7 @@
 
 mod adjustment;
 mod arima;
+mod arima_filter;
 mod days;
 mod decomposition;
 mod effect;
@@ -49,6 +50,7 @@ mod spectrum;
 
 pub use adjustment::{CalendarAdjustment, CalendarAdjustmentFit, Transform};
 pub use arima::{CalendarArima, CalendarArimaFit};
+pub use arima_filter::{CalendarArimaFilter, CalendarArimaState};
 pub use days::Days;
 pub use decomposition::{
     Candidate, Component, Components, Decomposition, DecompositionFilter, DecompositionFit,
