@@ -8,7 +8,7 @@ use crate::{Error, Result};
 const ROUNDING: f64 = 1e-22;
 
 /// The distances at which a limit is taken. A root of higher order needs a wider one.
-const STEPS: [f64; 3] = [1e-6, 1e-4, 1e-3];
+const STEPS: [f64; 3] = [1e-7, 1e-5, 1e-3];
 
 /// A measure with a pole falls by at least ln 4 when the distance from it doubles.
 const POLE: f64 = 0.5;
