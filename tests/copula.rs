@@ -355,3 +355,58 @@ fn appending_continues_the_path_and_percent_is_no_different() {
         singly.append(DMatrix::from_row_slice(1, 2, &[0.1, f64::NAN])).is_err() && singly == before
     );
 }
+
+#[test]
+fn a_resumed_state_takes_data_as_the_fit_does_and_the_summary_stays() -> lagwise::Result<()> {
+    let all = load("p_eu_returns.csv");
+    let (sample, later) = (all.rows(..500)?, all.rows(500..530)?);
+    for margins in [Margins::Ranks, Margins::garch(Garch::new(1, 1))] {
+        let mut fit = DynamicCopula::new(Family::Gumbel).margins(margins).fit(&sample)?;
+        let (criteria, summary, mut live) = (fit.criteria(), fit.to_string(), fit.state().resume());
+        assert!(live.append_row(&[f64::NAN, 0.0]).is_err() && live.nobs() == 0);
+        fit.append(&later)?;
+        (0..later.nobs()).try_for_each(|t| live.append_row(&later.row(t)?))?;
+        assert_eq!((live.forecast(3)?, live.state()), (fit.forecast(3)?, fit.state()));
+        assert_eq!(live.simulate_next(5, 1)?, fit.simulate_next(5, 1)?);
+        assert_eq!((fit.criteria(), fit.to_string(), fit.nobs()), (criteria, summary, 530));
+        assert_eq!(live.warnings(), fit.warnings());
+    }
+    Ok(())
+}
+
+#[test]
+fn parameters_can_be_fixed_and_started() -> lagwise::Result<()> {
+    let data = load("p_eu_returns.csv").rows(..400)?;
+    for &family in Family::ALL {
+        let model = || DynamicCopula::new(family).margins(Margins::Ranks);
+        let (free, constant) = (model().fit(&data)?, Copula::new(family).fit(&data)?);
+        let same = |found: f64| assert_abs_diff_eq!(found, free.log_likelihood(), epsilon = 1e-5);
+        same(model().start_from(free.estimates()).fit(&data)?.log_likelihood());
+        let mut all = model();
+        for estimate in free.estimates().iter() {
+            let held = model().fix(estimate.name(), estimate.value()).fit(&data)?;
+            same(held.log_likelihood());
+            assert_eq!(held.criteria().parameters(), free.criteria().parameters() - 1);
+            all = all.fix(estimate.name(), estimate.value());
+        }
+        same(all.fit(&data)?.log_likelihood());
+        let still = model().fix("a", 0.0).fix("b", 0.0).fit(&data)?;
+        assert_abs_diff_eq!(still.criteria().aic(), constant.criteria().aic(), epsilon = 1e-6);
+        assert_eq!(still.warnings(), constant.warnings());
+    }
+    let gaussian = Copula::new(Family::Gaussian);
+    let nearly = Copula::new(Family::StudentT).fix("nu", 1e6).fit(&data)?;
+    assert_abs_diff_eq!(
+        nearly.criteria().aic(),
+        gaussian.fit(&data)?.criteria().aic(),
+        epsilon = 1e-2
+    );
+    assert!(nearly.estimates().named("rho")?.std_error().is_some());
+    assert_abs_diff_eq!(
+        gaussian.clone().fix("rho", 0.0).fit(&data)?.log_likelihood(),
+        0.0,
+        epsilon = 1e-10
+    );
+    assert!(gaussian.fix("rho", 1.5).fit(&data).unwrap_err().to_string().contains("rho"));
+    Ok(())
+}

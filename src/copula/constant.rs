@@ -4,11 +4,13 @@ use std::fmt;
 
 use nalgebra::DMatrix;
 
-use super::estimation::estimate;
+use super::estimation::{Dependence, Problem};
 use super::margins::FittedMargins;
 use super::{CopulaProcess, Family, Margins};
 use crate::garch::GarchFit;
 use crate::inference::summary::{Summary, number};
+use crate::inference::{Controls, control_methods};
+use crate::model::implement;
 use crate::stored::Version;
 use crate::{Criteria, Estimates, Result, Variables, Warning};
 
@@ -25,6 +27,9 @@ const FEWEST_ROWS: usize = 10;
 /// 200. An estimate at the end of its range, such as Clayton's θ for negatively dependent data, has
 /// a warning and no standard error. The estimate of ν is skewed, so its symmetric interval covers
 /// too seldom in small samples: about 84% for 95% at ν = 5 and n = 200.
+///
+/// [`fix`](Self::fix) and [`start_at`](Self::start_at) take the copula's parameters. Those of a GARCH
+/// margin are set on its own specification.
 ///
 /// | option | default |
 /// | --- | --- |
@@ -53,12 +58,14 @@ pub struct Copula {
     version: Version,
     family: Family,
     margins: Margins,
+    #[cfg_attr(feature = "serde", serde(default))]
+    controls: Controls,
 }
 
 impl Copula {
     /// A copula of this family.
     pub fn new(family: Family) -> Self {
-        Self { version: Version, family, margins: Margins::Ranks }
+        Self { version: Version, family, margins: Margins::Ranks, controls: Controls::default() }
     }
 
     /// Sets how the series become uniform variables.
@@ -67,28 +74,35 @@ impl Copula {
         self
     }
 
+    control_methods!();
+
     /// Fits the copula to two columns.
     ///
     /// # Errors
     /// Unless there are two finite columns of at least 10 rows; if one is constant, or a monotone
-    /// function of the other; or if the data do not suit the margins.
+    /// function of the other; if the data do not suit the margins; or if a fixed or starting value is
+    /// out of range.
     pub fn fit(&self, data: impl Into<Variables>) -> Result<CopulaFit> {
         self.fit_variables(&data.into())
     }
 
     fn fit_variables(&self, data: &Variables) -> Result<CopulaFit> {
+        let problem = Problem::new(self.family, Dependence::Constant, &self.controls)?;
         let (mut margins, pairs) = self.margins.fit(data, FEWEST_ROWS)?;
-        let mut found = estimate(self.family, false, &pairs, margins.are_estimated())?;
+        let mut found = problem.estimate(&pairs, margins.are_estimated())?;
         found.warnings.append(&mut margins.warnings);
         Ok(CopulaFit {
-            process: CopulaProcess::at_state(found.shape, found.dynamics.long_run),
-            criteria: Criteria::new(found.log_likelihood, found.estimates.len(), pairs.len()),
+            process: found.long_run,
+            criteria: found.criteria,
             estimates: found.estimates,
             margins,
             warnings: found.warnings,
         })
     }
 }
+
+implement!(Copula: Specification<Variables> => CopulaFit);
+implement!(CopulaFit: Estimated);
 
 /// A fitted [`Copula`].
 #[derive(Debug, Clone, PartialEq)]
@@ -144,7 +158,7 @@ impl CopulaFit {
     /// # Errors
     /// Unless `n` is from 1 to 5·10⁷, or if a margin needs future regressors.
     pub fn simulate_next(&self, n: usize, seed: u64) -> Result<DMatrix<f64>> {
-        self.margins.simulate_next(&self.process, n, seed)
+        self.margins.transform.simulate_next(&self.process, n, seed)
     }
 }
 

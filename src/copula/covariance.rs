@@ -15,12 +15,12 @@
 
 use nalgebra::{DMatrix, DVector};
 
-use super::Family;
-use super::density::{Point, Shape};
+use super::density::{CopulaForm, Point};
 use super::recursion::Dynamics;
 use crate::Warning;
+use crate::inference::InverseInformation;
 use crate::inference::distribution::{normal_cdf, normal_quantile};
-use crate::inference::invert_information;
+use crate::numeric::derivative::{Differences, jacobian_over};
 
 const TERMS: usize = 4;
 /// The step in 1/ν, and in the distortion of a margin.
@@ -29,20 +29,20 @@ const STEP: f64 = 1e-4;
 const FINE_STEP: f64 = 1e-6;
 
 pub(super) struct Sample<'a> {
-    pub(super) shape: Shape,
+    pub(super) shape: CopulaForm,
     pub(super) pairs: &'a [[f64; 2]],
     pub(super) estimated_margins: bool,
 }
 
-/// Pairs prepared for the fitted shape, and for Student's copula also with 1/ν a step to each side.
-struct Prepared(Vec<(Shape, Vec<Point>)>);
+/// Pairs prepared for the fitted shape, and where ν is estimated also with 1/ν a step to each side.
+struct Prepared(Vec<(CopulaForm, Vec<Point>)>);
 
 impl Prepared {
-    fn new(shape: Shape, pairs: &[[f64; 2]]) -> Self {
+    fn new(shape: CopulaForm, pairs: &[[f64; 2]], free_df: bool) -> Self {
         let mut shapes = vec![shape];
-        if shape.family == Family::StudentT {
+        if free_df {
             shapes.extend(
-                [STEP, -STEP].map(|step| Shape::student((shape.df.recip() + step).recip())),
+                [STEP, -STEP].map(|step| CopulaForm::student((shape.df.recip() + step).recip())),
             );
         }
         Self(shapes.into_iter().map(|shape| (shape, shape.points(pairs))).collect())
@@ -69,16 +69,13 @@ impl Prepared {
     /// Minus the Hessian of the log-likelihood.
     fn information(&self, x: &[f64]) -> DMatrix<f64> {
         let (k, size) = (x.len(), x.len() + self.0.len() / 2);
-        let mut information = DMatrix::zeros(size, size);
-        for j in 0..k {
-            let moved = |step: f64| {
-                let mut x = x.to_vec();
-                x[j] += step;
-                self.scores(&x).column_sum()
-            };
-            information
-                .set_column(j, &((moved(-FINE_STEP) - moved(FINE_STEP)) / (2.0 * FINE_STEP)));
-        }
+        let mut gradient = |x: &[f64], slopes: &mut [f64]| {
+            slopes.copy_from_slice((-self.scores(x).column_sum()).as_slice());
+            true
+        };
+        let mut information =
+            jacobian_over(&mut gradient, x, size, &vec![FINE_STEP; k], Differences::Central)
+                .resize(size, size, 0.0);
         if size > k {
             let value = |i: usize| {
                 Dynamics::from_slice(x).log_likelihood(self.0[i].0, &self.0[i].1, &mut drop)
@@ -96,17 +93,19 @@ impl Sample<'_> {
         &self,
         x: &[f64],
         free: &[bool],
+        names: &[String],
         warnings: &mut Vec<Warning>,
     ) -> Option<DMatrix<f64>> {
-        let prepared = Prepared::new(self.shape, self.pairs);
-        let inverse = invert_information(&prepared.information(x), &|i| free[i], warnings)?;
+        let prepared = Prepared::new(self.shape, self.pairs, free.get(x.len()) == Some(&true));
         let mut scores = prepared.scores(x);
         if self.estimated_margins {
             let total = scores.column_sum();
             (0..2).for_each(|margin| self.add_pull(margin, x, &total, &mut scores));
         }
-        let influence = inverse * scores;
-        let covariance = &influence * influence.transpose();
+        let covariance = InverseInformation::new(&prepared.information(x), &|i| free[i])
+            .sandwich(&(&scores * scores.transpose()))
+            .covariance(names, warnings)
+            .resize(names.len(), names.len(), 0.0);
         if covariance.iter().all(|value| value.is_finite()) {
             return Some(covariance);
         }
@@ -127,8 +126,11 @@ impl Sample<'_> {
                 (before[t], hermite[t]) =
                     (hermite[t], z[t] * hermite[t] - (k - 1) as f64 * before[t]);
             }
-            let response =
-                (Prepared::new(self.shape, &distorted).scores(x).column_sum() - total) / STEP;
+            let response = (Prepared::new(self.shape, &distorted, total.len() > x.len())
+                .scores(x)
+                .column_sum()
+                - total)
+                / STEP;
             divisor *= k as f64;
             for (mut score, hermite) in scores.column_iter_mut().zip(&hermite) {
                 score.axpy(-hermite / divisor, &response, 1.0);

@@ -9,7 +9,7 @@ use crate::numeric::jet::Jet;
 
 /// A family, with the degrees of freedom of Student's copula: all but the parameter that can move.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(super) struct Shape {
+pub(super) struct CopulaForm {
     pub(super) family: Family,
     /// Infinite, and not used, in the other families.
     pub(super) df: f64,
@@ -19,7 +19,7 @@ pub(super) struct Shape {
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Point([f64; 3]);
 
-impl Shape {
+impl CopulaForm {
     pub(super) fn of(family: Family) -> Self {
         Self { family, df: f64::INFINITY }
     }

@@ -1,7 +1,7 @@
 //! Exact draws from each family.
 
 use super::Family;
-use super::density::{Point, Shape};
+use super::density::{CopulaForm, Point};
 use crate::inference::distribution::{normal_cdf, student_sf};
 use crate::numeric::random::Random;
 
@@ -13,7 +13,7 @@ pub(super) struct Draw {
 }
 
 impl Draw {
-    pub(super) fn point(&self, shape: Shape) -> Point {
+    pub(super) fn point(&self, shape: CopulaForm) -> Point {
         match self.scores {
             Some(scores) => shape.student_point(scores, shape.constant()),
             None => shape.point(self.pair),
@@ -21,7 +21,7 @@ impl Draw {
     }
 }
 
-impl Shape {
+impl CopulaForm {
     pub(super) fn draw(self, parameter: f64, random: &mut Random) -> Draw {
         let mut scores = None;
         let pair = match self.family {

@@ -5,11 +5,15 @@ use std::ops::Deref;
 
 use nalgebra::DMatrix;
 
-use super::estimation::estimate;
-use super::margins::{FittedMargins, check_pair};
-use super::{CopulaProcess, DynamicCopulaFilter, DynamicCopulaProcess, Family, Margins};
+use super::estimation::{Dependence, Problem};
+use super::margins::FittedMargins;
+use super::{
+    CopulaProcess, DynamicCopulaFilter, DynamicCopulaProcess, DynamicCopulaState, Family, Margins,
+};
 use crate::garch::GarchFit;
 use crate::inference::summary::{Summary, number};
+use crate::inference::{Controls, control_methods};
+use crate::model::implement;
 use crate::stored::Version;
 use crate::{Criteria, Estimates, Result, Variables, Warning};
 
@@ -37,6 +41,7 @@ const FEWEST_ROWS: usize = 50;
 /// `nu` for Student's copula. They maximise the likelihood given the margins, from five starts, and
 /// their standard errors are as for [`Copula`](super::Copula). With a = 0 the copula is constant and
 /// b has no meaning. So the z-ratio of `a` is not a test of constancy; compare the criteria.
+/// A maximum at which the recursion amplifies an error in f is passed over, with a warning.
 ///
 /// | option | default |
 /// | --- | --- |
@@ -67,12 +72,19 @@ pub struct DynamicCopula {
     version: Version,
     family: Family,
     margins: Margins,
+    #[cfg_attr(feature = "serde", serde(default))]
+    controls: Controls,
 }
 
 impl DynamicCopula {
     /// A dynamic copula of this family.
     pub fn new(family: Family) -> Self {
-        Self { version: Version, family, margins: Margins::student_garch() }
+        Self {
+            version: Version,
+            family,
+            margins: Margins::student_garch(),
+            controls: Controls::default(),
+        }
     }
 
     /// Sets how the series become uniform variables.
@@ -81,24 +93,35 @@ impl DynamicCopula {
         self
     }
 
+    control_methods!();
+
     /// Fits the margins and then the copula to two columns, a row a period.
     ///
     /// # Errors
     /// Unless there are two finite columns of at least 50 rows; if one is constant, or a monotone
-    /// function of the other; or if the data do not suit the margins.
+    /// function of the other; if the data do not suit the margins; or if a fixed or starting value is
+    /// out of range.
     pub fn fit(&self, data: impl Into<Variables>) -> Result<DynamicCopulaFit> {
         self.fit_variables(&data.into())
     }
 
     fn fit_variables(&self, data: &Variables) -> Result<DynamicCopulaFit> {
+        let problem = Problem::new(self.family, Dependence::Dynamic, &self.controls)?;
         let (mut margins, pairs) = self.margins.fit(data, FEWEST_ROWS)?;
-        let mut found = estimate(self.family, true, &pairs, margins.are_estimated())?;
+        let mut found = problem.estimate(&pairs, margins.are_estimated())?;
         found.warnings.append(&mut margins.warnings);
-        let long_run = CopulaProcess::at_state(found.shape, found.dynamics.long_run);
+        let long_run = found.long_run;
         let process = DynamicCopulaProcess { long_run, a: found.dynamics.a, b: found.dynamics.b };
-        let mut filter = process.empty_filter();
+        let mut filter = DynamicCopulaFilter::empty(process);
         filter.extend(&pairs)?;
+        filter.warnings.clone_from(&found.warnings);
         Ok(DynamicCopulaFit {
+            criteria: Criteria::new(
+                filter.log_likelihood(),
+                found.criteria.parameters(),
+                pairs.len(),
+            ),
+            after_sample: filter.next(),
             filter,
             estimates: found.estimates,
             margins,
@@ -106,6 +129,9 @@ impl DynamicCopula {
         })
     }
 }
+
+implement!(DynamicCopula: Specification<Variables> => DynamicCopulaFit);
+implement!(DynamicCopulaFit: Estimated);
 
 /// A fitted [`DynamicCopula`]. It dereferences to its path, which has the process, the copula of
 /// each period and the forecasts.
@@ -116,6 +142,10 @@ pub struct DynamicCopulaFit {
     estimates: Estimates,
     margins: FittedMargins,
     warnings: Vec<Warning>,
+    criteria: Criteria,
+    /// The copula of the period after the estimation sample.
+    #[cfg_attr(feature = "serde", serde(skip))]
+    after_sample: CopulaProcess,
 }
 
 impl DynamicCopulaFit {
@@ -124,10 +154,10 @@ impl DynamicCopulaFit {
         &self.estimates
     }
 
-    /// The information criteria of the copula, which compare constant and dynamic copulas of any
-    /// family on the same margins.
+    /// The criteria of the copula on the estimation sample, which compare constant and dynamic
+    /// copulas of any family on the same margins.
     pub fn criteria(&self) -> Criteria {
-        Criteria::new(self.log_likelihood(), self.estimates.len(), self.nobs())
+        self.criteria
     }
 
     /// The fits of the two margins, if they are GARCH models.
@@ -146,24 +176,46 @@ impl DynamicCopulaFit {
     /// # Errors
     /// Unless `n` is from 1 to 5·10⁷, or if a margin needs future regressors.
     pub fn simulate_next(&self, n: usize, seed: u64) -> Result<DMatrix<f64>> {
-        self.margins.simulate_next(&self.forecast(1)?[0], n, seed)
+        self.margins.transform.simulate_next(&self.filter.next(), n, seed)
     }
 
     /// Runs the margins and the copula on over new rows of data, without a refit. Margins from
-    /// ranks place each new value among those of the fitted sample. A call copies the margins, in
-    /// O(n) time.
+    /// ranks place each new value among those of the fitted sample. The cost does not grow with the
+    /// history. The first value that is too extreme for its GARCH margin adds a warning.
     ///
     /// # Errors
     /// Unless the rows are finite and have the fitted columns, or if a margin needs regressors. The
     /// fit is then unchanged.
     pub fn append(&mut self, new: impl Into<Variables>) -> Result<()> {
         let new = new.into();
-        check_pair(&new, 1)?;
-        let (margins, pairs) = self.margins.extended(&new)?;
-        self.filter.extend(&pairs)?;
-        self.margins = margins;
-        self.warnings.append(&mut self.margins.warnings);
-        Ok(())
+        self.margins.transform = self.filter.extend_through(&self.margins.transform, &new)?;
+        self.warnings.clone_from(&self.filter.warnings);
+        // The states of these fits have just taken the same values.
+        let fits = self.margins.garch_fits.iter_mut().flat_map(|fits| fits.iter_mut());
+        fits.zip(new.columns()).try_for_each(|(fit, column)| fit.append(column))
+    }
+
+    /// Runs on over one new row of data.
+    ///
+    /// # Errors
+    /// As [`append`](Self::append).
+    pub fn append_row(&mut self, row: &[f64]) -> Result<()> {
+        self.append(DMatrix::from_row_slice(1, row.len(), row))
+    }
+
+    /// The copulas of the next `horizon` periods. Read them with the fit's [warnings](Self::warnings).
+    ///
+    /// # Errors
+    /// As [`DynamicCopulaFilter::forecast`].
+    pub fn forecast(&self, horizon: usize) -> Result<Vec<CopulaProcess>> {
+        self.filter.forecast(horizon)
+    }
+
+    /// All that forecasts and further rows of data need, margins included, without the history.
+    pub fn state(&self) -> DynamicCopulaState {
+        let mut state = self.filter.state();
+        state.margins = Some(self.margins.transform.clone());
+        state
     }
 }
 
@@ -179,11 +231,12 @@ impl fmt::Display for DynamicCopulaFit {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let long_run = *self.process().long_run();
         let order = |a: &CopulaProcess, b: &CopulaProcess| a.parameter.total_cmp(&b.parameter);
+        let sample = || self.copulas().take(self.criteria.nobs());
         let copulas = [
             ("long run", Some(long_run)),
-            ("lowest", self.copulas().min_by(order)),
-            ("highest", self.copulas().max_by(order)),
-            ("next period", self.forecast(1).ok().map(|ahead| ahead[0])),
+            ("lowest", sample().min_by(order)),
+            ("highest", sample().max_by(order)),
+            ("next period", Some(self.after_sample)),
         ];
         let rows = copulas.into_iter().filter_map(|(name, copula)| {
             let (copula, tails) = (copula?, copula?.tail_dependence());

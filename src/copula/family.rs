@@ -4,6 +4,7 @@ use std::f64::consts::FRAC_PI_2;
 use std::fmt;
 
 use crate::numeric::jet::Jet;
+use crate::{Error, Result};
 
 /// A family of bivariate copulas (Nelsen 2006).
 ///
@@ -89,6 +90,15 @@ impl Family {
             Self::Clayton | Self::Gumbel => [-9.0, 6.0],
             Self::Gaussian | Self::StudentT | Self::Frank => [-6.0, 6.0],
         }
+    }
+
+    /// Checks that some state gives this value of the parameter.
+    pub(super) fn check_reachable(self, name: &str, parameter: f64) -> Result<()> {
+        let [lowest, highest] = self.states().map(|state| self.parameter(state).value);
+        if (lowest..=highest).contains(&parameter) {
+            return Ok(());
+        }
+        Err(Error::invalid(name, parameter, format!("from {lowest:.5} to {highest:.5}")))
     }
 
     /// A state with roughly the dependence of a Gaussian copula of this correlation.

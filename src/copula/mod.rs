@@ -10,6 +10,7 @@
 //! | fit one to two series, and compare the [`Family`] by its criteria | [`Copula`] |
 //! | let the dependence move over time, on GARCH margins | [`DynamicCopula`] |
 //! | simulate or filter with known dynamics | [`DynamicCopulaProcess`] |
+//! | store a fitted dynamic copula, and go on with new data | [`DynamicCopulaState`] |
 //! | Kendall's τ of a sample | [`kendall_tau`] |
 //!
 //! Data come as two columns, a row a period. [`Margins`] says how they become uniform variables.
@@ -31,6 +32,7 @@ mod covariance;
 mod density;
 mod draw;
 mod dynamic;
+mod dynamic_filter;
 mod dynamic_process;
 mod estimation;
 mod family;
@@ -38,12 +40,15 @@ mod margins;
 mod process;
 mod ranks;
 mod recursion;
+mod search;
 mod student;
 mod theory;
+mod transform;
 
 pub use constant::{Copula, CopulaFit};
 pub use dynamic::{DynamicCopula, DynamicCopulaFit};
-pub use dynamic_process::{DynamicCopulaFilter, DynamicCopulaProcess};
+pub use dynamic_filter::{DynamicCopulaFilter, DynamicCopulaState};
+pub use dynamic_process::DynamicCopulaProcess;
 pub use family::Family;
 pub use margins::Margins;
 pub use process::{CopulaProcess, TailDependence};

@@ -5,7 +5,7 @@ use std::fmt;
 use nalgebra::DMatrix;
 
 use super::Family;
-use super::density::Shape;
+use super::density::CopulaForm;
 use crate::inference::summary::number;
 use crate::numeric::jet::Jet;
 use crate::numeric::{check, random::Random};
@@ -39,7 +39,7 @@ pub struct TailDependence {
 /// ```
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct CopulaProcess {
-    pub(super) shape: Shape,
+    pub(super) shape: CopulaForm,
     pub(super) parameter: f64,
 }
 
@@ -96,8 +96,8 @@ impl CopulaProcess {
             }
         }
         let shape = match (family == Family::StudentT, nu) {
-            (false, None) => Shape::of(family),
-            (true, Some(nu)) if (1.0..=1e6).contains(&nu) => Shape::student(nu),
+            (false, None) => CopulaForm::of(family),
+            (true, Some(nu)) if (1.0..=1e6).contains(&nu) => CopulaForm::student(nu),
             (true, Some(nu)) => return Err(Error::invalid("nu", nu, "from 1 to 1e6")),
             (true, None) => {
                 return Err(Error::invalid("nu", "absent", "given for Student's copula"));
@@ -108,7 +108,7 @@ impl CopulaProcess {
     }
 
     /// The copula of this shape at a state.
-    pub(super) fn at_state(shape: Shape, state: f64) -> Self {
+    pub(super) fn at_state(shape: CopulaForm, state: f64) -> Self {
         Self { shape, parameter: shape.family.parameter(state).value }
     }
 

@@ -1,7 +1,9 @@
 //! The score-driven recursion, and the likelihood with its gradient.
 
 use super::Family;
-use super::density::{Point, Shape};
+use super::density::{CopulaForm, Point};
+use crate::numeric::log_product::LogProduct;
+use crate::{Error, Result};
 
 /// The long-run state f̄, and the a and b of fₜ₊₁ = f̄ + b(fₜ − f̄) + a·scoreₜ. A constant copula
 /// has a = b = 0.
@@ -10,6 +12,15 @@ pub(super) struct Dynamics {
     pub(super) long_run: f64,
     pub(super) a: f64,
     pub(super) b: f64,
+}
+
+/// Checks a value of the weight called "a" or "b".
+pub(super) fn check_weight(name: &str, value: f64) -> Result<()> {
+    let (allowed, expected) = match name {
+        "a" => ((0.0..=1.0).contains(&value), "from 0 to 1"),
+        _ => ((0.0..1.0).contains(&value), "at least 0 and below 1"),
+    };
+    if allowed { Ok(()) } else { Err(Error::invalid(name, value, expected)) }
 }
 
 impl Dynamics {
@@ -26,16 +37,30 @@ impl Dynamics {
     }
 
     /// The log density of an observation at `state`, which then moves on.
-    pub(super) fn advance(self, shape: Shape, state: &mut f64, point: Point) -> f64 {
+    pub(super) fn advance(self, shape: CopulaForm, state: &mut f64, point: Point) -> f64 {
         let density = shape.log_density(shape.family.parameter(*state), point);
         *state = self.next(shape.family, *state, density.slope);
         density.value
     }
 
+    /// Whether an error in the state dies out along these points: the product of ∂fₜ₊₁/∂fₜ is below 1.
+    pub(super) fn forgets(self, shape: CopulaForm, points: &[Point]) -> bool {
+        if self.a == 0.0 {
+            return true;
+        }
+        let (mut state, mut growth) = (self.long_run, LogProduct::new());
+        for &point in points {
+            let density = shape.log_density(shape.family.parameter(state), point);
+            growth.multiply((self.b + self.a * density.curvature).abs().max(f64::EPSILON));
+            state = self.next(shape.family, state, density.slope);
+        }
+        growth.ln() < 0.0
+    }
+
     /// The log-likelihood, starting from f̄. `visit` gets each observation's gradient in (f̄, a, b).
     pub(super) fn log_likelihood(
         self,
-        shape: Shape,
+        shape: CopulaForm,
         points: &[Point],
         visit: &mut dyn FnMut([f64; 3]),
     ) -> f64 {
@@ -70,11 +95,15 @@ mod tests {
     #[test]
     fn the_gradient_is_the_numerical_one() {
         let mut random = Random::new(1);
-        let pairs: Vec<_> =
-            (0..200).map(|_| Shape::of(Family::Gaussian).draw(0.5, &mut random).pair).collect();
+        let pairs: Vec<_> = (0..200)
+            .map(|_| CopulaForm::of(Family::Gaussian).draw(0.5, &mut random).pair)
+            .collect();
         for &family in Family::ALL {
-            let shape =
-                if family == Family::StudentT { Shape::student(5.0) } else { Shape::of(family) };
+            let shape = if family == Family::StudentT {
+                CopulaForm::student(5.0)
+            } else {
+                CopulaForm::of(family)
+            };
             let points = shape.points(&pairs);
             for x in [[0.4, 0.06, 0.9], [-0.01, 0.01, 0.5], [0.7, 0.0, 0.8]] {
                 let mut analytic = [0.0; 3];

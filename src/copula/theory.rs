@@ -2,13 +2,13 @@
 
 use std::f64::consts::{FRAC_PI_2, PI, TAU};
 
-use super::density::{Shape, clayton_excess, frank_bracket};
+use super::density::{CopulaForm, clayton_excess, frank_bracket};
 use super::{Family, TailDependence};
 use crate::inference::distribution::{normal_quantile, student_quantile, student_sf};
 use crate::numeric::jet::Jet;
 use crate::numeric::quadrature::integrate;
 
-impl Shape {
+impl CopulaForm {
     /// C(u, v) inside the unit square. `None` if the quadrature fails.
     pub(super) fn cdf(self, parameter: f64, u: f64, v: f64) -> Option<f64> {
         let (low, high, theta) = (u.min(v), u.max(v), Jet::constant(parameter));
