@@ -573,3 +573,22 @@ fn a_trend_that_the_pairs_shocks_do_not_move_costs_no_accuracy() {
     });
     assert_relative_eq!(&ours[..], &theirs[..], epsilon = 1e-9);
 }
+
+#[test]
+fn a_warning_reaches_everything_that_is_computed_from_the_measures() {
+    let mut data = DMatrix::from_vec(100, 2, support::noise(200, 1));
+    let ar = dmatrix![1.05, 0.3; 0.0, 0.5].transpose();
+    for t in 1..100 {
+        data.set_row(t, &(data.row(t) + data.row(t - 1) * &ar));
+    }
+    let (fit, hosoya) = (Var::new().lags(1).fit(data).unwrap(), measures(1, ThirdSeries::Removed));
+    let (link, quantities) = (hosoya.measure(&fit).unwrap(), [Measure::OneWay.into()]);
+    assert!(matches!(link.warnings(), [Warning::NotStationary { .. }]));
+    assert_eq!(link.by_frequency(&[1.0]).unwrap().warnings(), link.warnings());
+    assert_eq!(
+        link.joint(&quantities).unwrap().wald_test(&[0.1]).unwrap().warnings(),
+        link.warnings()
+    );
+    let draws = hosoya.bootstrap(&fit, &quantities, &Bootstrap::new(19, 1)).unwrap();
+    assert_eq!(draws.warnings(), link.warnings());
+}

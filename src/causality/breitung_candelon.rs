@@ -110,6 +110,7 @@ impl BreitungCandelon {
         Ok(TestResult::new("Breitung-Candelon test", null, statistic, distribution, Tail::Upper)?
             .with_nobs(nobs)
             .with_lags(process.lags())
+            .with_warnings(model.warnings().iter().cloned())
             .with_choice("Frequency", format!("{:.4}", self.frequency)))
     }
 }

@@ -12,7 +12,7 @@ use crate::inference::summary::{Summary, number};
 use crate::numeric::batch::WIDTH;
 use crate::numeric::simd::{mul_add, vectorized};
 use crate::numeric::{check, least_squares::column};
-use crate::{Interval, Result};
+use crate::{Interval, Result, Warning};
 
 /// Hosoya's measures as functions of the frequency, from [`HosoyaMeasures::by_frequency`].
 #[derive(Debug, Clone, PartialEq)]
@@ -23,6 +23,7 @@ pub struct MeasureCurves {
     /// One-way, reverse, reciprocal and association.
     values: [Vec<f64>; 4],
     std_errors: Option<[Vec<f64>; 4]>,
+    warnings: Vec<Warning>,
 }
 
 impl HosoyaMeasures {
@@ -82,7 +83,13 @@ impl HosoyaMeasures {
         values[3] =
             values[0].iter().zip(&values[1]).map(|(a, b)| a + b + reciprocal.value).collect();
         let (roles, frequencies) = (self.roles.clone(), frequencies.to_vec());
-        Ok(MeasureCurves { roles, frequencies, values, std_errors })
+        Ok(MeasureCurves {
+            roles,
+            frequencies,
+            values,
+            std_errors,
+            warnings: self.warnings.clone(),
+        })
     }
 }
 
@@ -166,6 +173,11 @@ impl MeasureCurves {
         Ok(pairs.map(|(&value, std_error)| root_interval(value, z * std_error)).collect())
     }
 
+    /// Reasons to read the measures with care.
+    pub fn warnings(&self) -> &[Warning] {
+        &self.warnings
+    }
+
     /// The names of the variables that make up the cause.
     pub fn cause(&self) -> &[String] {
         &self.roles.cause
@@ -192,6 +204,9 @@ impl fmt::Display for MeasureCurves {
                 rows.iter_mut().zip(band).for_each(|(row, ends)| row.push(format!("{ends:.4}")));
             }
         }
-        Summary::new("Hosoya's one-way measures by frequency").table(&header, rows).fmt(f)
+        Summary::new("Hosoya's one-way measures by frequency")
+            .table(&header, rows)
+            .warnings(&self.warnings)
+            .fmt(f)
     }
 }

@@ -8,7 +8,7 @@ use super::{HosoyaMeasures, MeasureEstimate, Quantity};
 use crate::inference::distribution::chi_squared_quantile;
 use crate::inference::summary::{Summary, number};
 use crate::numeric::{check, cholesky::Cholesky, vector};
-use crate::{Error, Result, TestResult};
+use crate::{Error, Result, TestResult, Warning};
 
 /// Several measures with their joint covariance (Hosoya, section 9).
 ///
@@ -35,6 +35,7 @@ pub struct JointMeasures {
     estimates: Vec<MeasureEstimate>,
     covariance: DMatrix<f64>,
     nobs: usize,
+    warnings: Vec<Warning>,
 }
 
 impl HosoyaMeasures {
@@ -49,7 +50,12 @@ impl HosoyaMeasures {
         let found = quantities.iter().map(|&q| self.linearize(q)).collect::<Result<Vec<_>>>()?;
         let product = |i: usize, j: usize| vector::dot(&found[i].loadings, &found[j].loadings);
         let estimates = quantities.iter().zip(&found).map(|(&q, x)| self.describe(q, x)).collect();
-        Ok(JointMeasures { estimates, covariance: DMatrix::from_fn(count, count, product), nobs })
+        Ok(JointMeasures {
+            estimates,
+            covariance: DMatrix::from_fn(count, count, product),
+            nobs,
+            warnings: self.warnings.clone(),
+        })
     }
 }
 
@@ -62,6 +68,11 @@ impl JointMeasures {
     /// Their covariance by the delta method.
     pub fn covariance(&self) -> &DMatrix<f64> {
         &self.covariance
+    }
+
+    /// Reasons to read the measures with care. The tests repeat them.
+    pub fn warnings(&self) -> &[Warning] {
+        &self.warnings
     }
 
     /// The Wald test that the measures have these positive `values`, with a degree of freedom each.
@@ -120,7 +131,9 @@ impl JointMeasures {
     fn test(&self, null: String, gaps: &[f64], covariance: &DMatrix<f64>) -> Result<TestResult> {
         let statistic = independent(covariance)?.quadratic_form(gaps);
         let name = "Wald test on positive causal measures";
-        Ok(TestResult::chi_squared(name, null, statistic, gaps.len())?.with_nobs(self.nobs))
+        Ok(TestResult::chi_squared(name, null, statistic, gaps.len())?
+            .with_nobs(self.nobs)
+            .with_warnings(self.warnings.iter().cloned()))
     }
 }
 
@@ -138,6 +151,9 @@ impl fmt::Display for JointMeasures {
             vec![estimate.name.clone(), number(estimate.value), std_error, interval]
         };
         let header = ["", "measure", "std. error", "95% interval"];
-        Summary::untitled().table(&header, self.estimates.iter().map(row)).fmt(f)
+        Summary::untitled()
+            .table(&header, self.estimates.iter().map(row))
+            .warnings(&self.warnings)
+            .fmt(f)
     }
 }

@@ -96,7 +96,8 @@ impl<'a> CausalModel<'a> {
     pub(super) fn warnings(self, system: &System) -> Vec<Warning> {
         let mut warnings = match self.0 {
             Source::VarmaFit(fit) => fit.warnings().to_vec(),
-            _ => Vec::new(),
+            Source::Var(model) => model.warnings().to_vec(),
+            Source::VarmaProcess(_) => Vec::new(),
         };
         warnings.retain(|warning| !matches!(warning, Warning::NotStationary { .. }));
         let (states, k) = system.shape();
