@@ -6,8 +6,8 @@ use approx::assert_relative_eq;
 use lagwise::nalgebra::{DMatrix, DVector};
 use lagwise::regression::Ols;
 use lagwise::threshold::{
-    Driver, Hansen, Objective, Regime, Resampling, Star, Tar, Terasvirta, ThresholdProcess,
-    Transition,
+    Driver, Hansen, Objective, Regime, Resampling, Star, Tar, Terasvirta, ThresholdFit,
+    ThresholdProcess, Transition,
 };
 use lagwise::{Bootstrap, Error, NullDistribution, Paths, Shocks, Trend, Warning};
 use support::{ar1, load, noise};
@@ -464,4 +464,117 @@ fn a_resumed_filter_goes_on_as_the_original() {
     assert_eq!(resumed.forecast_with(3, &z[120..]), fit.forecast_with(3, &z[120..]));
     assert!(!fit.warnings().is_empty());
     assert_eq!(resumed.forecast(2).unwrap().warnings(), fit.warnings());
+}
+
+#[test]
+fn fixing_any_parameter_at_its_estimate_reproduces_the_fit() {
+    let y = lynx();
+    let same = |fit: ThresholdFit, free: &ThresholdFit, fixed: usize| {
+        assert_relative_eq!(fit.log_likelihood(), free.log_likelihood(), epsilon = 1e-6);
+        assert_relative_eq!(
+            fit.process().thresholds(),
+            free.process().thresholds(),
+            max_relative = 1e-4
+        );
+        assert_eq!(fit.criteria().parameters(), free.criteria().parameters() - fixed);
+        assert!(fit.warnings().len() <= free.warnings().len(), "{fit}");
+    };
+    for transition in [Transition::Logistic, Transition::QuadraticLogistic, Transition::Exponential]
+    {
+        let model = Star::new(2).delay(2).transition(transition);
+        let (free, mut all) = (model.fit(&y).unwrap(), model.clone());
+        for estimate in free.estimates() {
+            same(model.clone().fix(estimate.name(), estimate.value()).fit(&y).unwrap(), &free, 1);
+            all = all.fix(estimate.name(), estimate.value());
+        }
+        same(all.fit(&y).unwrap(), &free, free.estimates().len());
+        let again = model.start_from(free.estimates()).fit(&y).unwrap();
+        assert_eq!(again.warnings(), free.warnings());
+        same(again, &free, 0);
+    }
+    for objective in [Objective::LeastSquares, Objective::Likelihood] {
+        for thresholds in [&["threshold"][..], &["threshold1", "threshold2"]] {
+            let model = Tar::new(2).regimes(thresholds.len() + 1).objective(objective);
+            let (free, mut all) = (model.fit(&y).unwrap(), model.clone());
+            let estimates =
+                free.estimates().iter().map(|estimate| (estimate.name(), estimate.value()));
+            for (name, value) in estimates
+                .chain(thresholds.iter().copied().zip(free.process().thresholds().to_vec()))
+            {
+                same(
+                    model.clone().delay(free.process().delay()).fix(name, value).fit(&y).unwrap(),
+                    &free,
+                    1,
+                );
+                all = all.fix(name, value);
+            }
+            same(all.fit(&y).unwrap(), &free, free.criteria().parameters());
+        }
+    }
+}
+
+#[test]
+fn coefficients_fixed_at_zero_give_the_smaller_model() {
+    let y = lynx();
+    let (tar, star) = (Tar::new(2).delay(2), Star::new(2).delay(2));
+    let pairs = [
+        (tar.clone().fix("ar2[0]", 0.0).fix("ar2[1]", 0.0).fit(&y), Tar::new(1).delay(2).fit(&y)),
+        (star.clone().fix("ar2[0]", 0.0).fix("ar2[1]", 0.0).fit(&y), Star::new(1).delay(2).fit(&y)),
+        (
+            tar.clone().fix("intercept[0]", 0.0).fix("intercept[1]", 0.0).fit(&y),
+            tar.trend(Trend::None).fit(&y),
+        ),
+        (
+            star.clone().fix("intercept[0]", 0.0).fix("intercept[1]", 0.0).fit(&y),
+            star.trend(Trend::None).fit(&y),
+        ),
+    ];
+    for (fixed, smaller) in pairs.map(|(fixed, smaller)| (fixed.unwrap(), smaller.unwrap())) {
+        assert_relative_eq!(fixed.criteria().bic(), smaller.criteria().bic(), epsilon = 1e-6);
+        for estimate in smaller.estimates() {
+            let found = fixed.estimates().named(estimate.name()).unwrap();
+            assert_relative_eq!(found.value(), estimate.value(), max_relative = 1e-3);
+            let [ours, theirs] =
+                [found, estimate].map(|estimate| estimate.std_error().unwrap_or(0.0));
+            assert_relative_eq!(ours, theirs, max_relative = 1e-3);
+        }
+    }
+}
+
+#[test]
+fn fixed_values_that_cannot_be_honoured_are_errors() {
+    let y = noise(100, 1);
+    let three = Tar::new(1).regimes(3);
+    for (outcome, reason) in [
+        (Tar::new(1).fix("threshold", 9.0).fit(&y), "the fixed thresholds"),
+        (Tar::new(1).fix("variance[0]", -1.0).fit(&y), "\"variance[0]\""),
+        (three.clone().fix("threshold1", 0.5).fix("threshold2", 0.0).fit(&y), "\"threshold2\""),
+        (three.fix("threshold", 0.0).fit(&y), "threshold1"),
+        (Star::new(1).start_at("slope", 0.0).fit(&y), "\"slope\""),
+    ] {
+        let message = outcome.unwrap_err().to_string();
+        assert!(message.contains(reason), "{message}");
+    }
+    assert!(Hansen::new(Tar::new(1).fix("ar1[0]", 0.0)).test(&y).is_err());
+    assert!(Terasvirta::new(Star::new(1).fix("slope", 1.0)).test(&y).is_err());
+
+    // With a known threshold, Hansen's statistic is that of Chow.
+    let known = Tar::new(1).fix("threshold", 0.0);
+    let test = Hansen::new(known.clone()).bootstrap(Bootstrap::new(19, 1)).test(&y).unwrap();
+    let linear = Ols::new().regressors(&y[..99]).fit(&y[1..]).unwrap();
+    let ratio = linear.residuals().iter().map(|e| e * e).sum::<f64>()
+        / known.fit(&y).unwrap().sum_of_squares();
+    assert_relative_eq!(test.statistic(), 99.0 * (ratio - 1.0), epsilon = 1e-9);
+}
+
+#[test]
+fn a_forecast_that_runs_away_has_a_warning() {
+    let runs_away = |fit: ThresholdFit| {
+        let forecast = fit.state().resume().simulate_forecast(40, &Paths::new(2000, 1)).unwrap();
+        forecast.warnings().iter().any(|warning| matches!(warning, Warning::NotStationary { .. }))
+    };
+    // Above 3 the process explodes, which few paths reach.
+    let (y, model) = (noise(200, 1), Tar::new(1).fix("threshold", 1.5));
+    assert!(runs_away(model.clone().fix("intercept[1]", -3.0).fix("ar1[1]", 2.0).fit(&y).unwrap()));
+    assert!(!runs_away(Tar::new(2).fit(&lynx()).unwrap()));
 }

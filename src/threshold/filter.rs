@@ -9,7 +9,7 @@ use super::{Driver, ThresholdProcess, ThresholdState, forecast};
 use crate::inference::{Summary, summary::number};
 use crate::model::implement;
 use crate::numeric::{check, vector};
-use crate::{Forecast, Paths, Result, Warning};
+use crate::{Forecast, Interval, Paths, Result, Warning};
 
 /// The likelihood of a series under a [`ThresholdProcess`], its regimes, and its forecasts.
 ///
@@ -37,6 +37,9 @@ pub struct ThresholdFilter {
     standardized_residuals: Vec<f64>,
     #[cfg_attr(feature = "serde", serde(skip))]
     pub(super) observed: Observed,
+    /// From the lowest value seen to the highest, if the filter comes from a fit.
+    #[cfg_attr(feature = "serde", serde(skip))]
+    pub(super) range: Option<Interval>,
     #[cfg_attr(feature = "serde", serde(skip))]
     pub(super) warnings: Vec<Warning>,
 }
@@ -49,14 +52,20 @@ impl ThresholdFilter {
         presample: usize,
     ) -> Result<Self> {
         check::series(y, presample + 1)?;
-        let state = ThresholdState { process, recent: Observed::default(), warnings: Vec::new() };
+        let state = ThresholdState {
+            process,
+            recent: Observed::default(),
+            range: None,
+            warnings: Vec::new(),
+        };
         let mut filter = Self { presample, ..Self::resumed(state) };
         filter.extend(y, outside)?;
         Ok(filter)
     }
 
     /// A filter with no rows yet.
-    pub(super) fn resumed(ThresholdState { process, recent, warnings }: ThresholdState) -> Self {
+    pub(super) fn resumed(state: ThresholdState) -> Self {
+        let ThresholdState { process, recent, range, warnings } = state;
         Self {
             process,
             presample: recent.values.len(),
@@ -66,6 +75,7 @@ impl ThresholdFilter {
             residuals: Vec::new(),
             standardized_residuals: Vec::new(),
             observed: recent,
+            range,
             warnings,
         }
     }
@@ -92,6 +102,7 @@ impl ThresholdFilter {
         let outcome = check::computed("the log-likelihood", &[log_likelihood]);
         if outcome.is_ok() {
             self.log_likelihood = log_likelihood;
+            self.range = self.range.map(|range| widened(range, new));
         } else {
             y.truncate(len);
             outside.truncate(len);
@@ -150,7 +161,12 @@ impl ThresholdFilter {
     /// All that is needed to go on from the latest observation. See [`ThresholdState`].
     pub fn state(&self) -> ThresholdState {
         let (process, warnings) = (self.process.clone(), self.warnings.clone());
-        ThresholdState { recent: self.observed.recent(&process), process, warnings }
+        ThresholdState {
+            recent: self.observed.recent(&process),
+            process,
+            range: self.range,
+            warnings,
+        }
     }
 
     /// The sum of the squared residuals.
@@ -186,7 +202,9 @@ impl ThresholdFilter {
     /// The distribution of the series at steps 1 … `horizon`, from the default [`Paths`].
     ///
     /// Beyond the delay the regime depends on future shocks, so running the equations without them
-    /// would not give the mean.
+    /// would not give the mean. A few paths that run away in an explosive regime can carry off
+    /// that mean. So a fit's forecast has a warning if its standard error, or the distance of its
+    /// mean from the range of the data, exceeds the width of that range.
     ///
     /// # Errors
     /// If `horizon` is not from 1 to 10,000, it exceeds the delay of an outside driver, or the
@@ -258,6 +276,12 @@ impl ThresholdFilter {
             .field("Rows by regime", list((0..process.regimes().len()).map(size).collect()))
             .field("Sum of squares", number(vector::sum_squares(&self.residuals[..rows])))
     }
+}
+
+/// The smallest interval that holds `range` and the values.
+pub(super) fn widened(range: Interval, values: &[f64]) -> Interval {
+    let lower = values.iter().copied().fold(range.lower, f64::min);
+    Interval { lower, upper: values.iter().copied().fold(range.upper, f64::max) }
 }
 
 implement!(ThresholdFilter: Forecaster);

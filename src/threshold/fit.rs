@@ -5,11 +5,12 @@ use std::ops::{Deref, RangeInclusive};
 
 use nalgebra::DMatrix;
 
+use super::filter::widened;
 use super::sample::Sample;
 use super::{ThresholdFilter, ThresholdProcess, ThresholdState};
-use crate::inference::Summary;
+use crate::inference::{Given, Summary};
 use crate::model::{Residuals, implement};
-use crate::{Criteria, Estimates, Forecast, Result, Warning};
+use crate::{Criteria, Estimates, Forecast, Interval, Result, Warning};
 
 /// The result of [`Tar::fit`](super::Tar::fit) or [`Star::fit`](super::Star::fit).
 ///
@@ -30,7 +31,9 @@ pub struct ThresholdFit {
 pub(super) struct Estimation {
     pub(super) names: Vec<String>,
     pub(super) values: Vec<f64>,
-    pub(super) covariance: Option<DMatrix<f64>>,
+    pub(super) covariance: DMatrix<f64>,
+    /// An entry for each name, and then for each sharp threshold.
+    pub(super) fixed: Vec<Option<f64>>,
     pub(super) warnings: Vec<Warning>,
     pub(super) delay: usize,
 }
@@ -41,17 +44,18 @@ impl ThresholdFit {
         process: ThresholdProcess,
         estimation: Estimation,
     ) -> Result<Self> {
-        let Estimation { names, values, covariance, mut warnings, delay } = estimation;
-        let sharp_thresholds =
-            if process.slope().is_none() { process.thresholds().len() } else { 0 };
+        let Estimation { names, values, covariance, mut fixed, mut warnings, delay } = estimation;
         let process = process.with_driver(sample.options.driver()).with_delay(delay)?;
         let mut filter =
             ThresholdFilter::new(process, sample.y, sample.options.outside(), sample.presample)?;
-        let criteria =
-            Criteria::new(filter.log_likelihood(), values.len() + sharp_thresholds, filter.nobs());
-        let estimates = Estimates::new(names, &values, covariance);
+        let free = fixed.iter().filter(|fixed| fixed.is_none()).count();
+        let criteria = Criteria::new(filter.log_likelihood(), free, filter.nobs());
+        fixed.truncate(values.len());
+        let given = Given { fixed, start: Vec::new() };
+        let estimates = Estimates::new(names, &values, Some(covariance)).with_fixed(&given);
         estimates.explain_missing(&mut warnings);
         filter.warnings.clone_from(&warnings);
+        filter.range = Some(widened(Interval::around(sample.y[0], 0.0), sample.y));
         Ok(Self { filter, estimates, criteria, delays: sample.delays.clone(), warnings })
     }
 
@@ -66,7 +70,7 @@ impl ThresholdFit {
     }
 
     /// The information criteria, on the sample of the estimation. They count the thresholds as
-    /// parameters, but not the delay.
+    /// parameters, but not the delay, nor what was fixed.
     pub fn criteria(&self) -> Criteria {
         self.criteria
     }

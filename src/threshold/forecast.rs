@@ -2,7 +2,7 @@
 
 use super::{Driver, ThresholdFilter};
 use crate::numeric::{check, random::Random, scale::Scale};
-use crate::{Forecast, Paths, Result};
+use crate::{Forecast, Interval, Paths, Result, Warning};
 
 /// The paths that share a random stream. It is even, so that no pair is split.
 const BATCH: usize = 500;
@@ -57,5 +57,17 @@ pub(super) fn simulate(
             .map(|draws| &draws[step * draws.len() / horizon..][..draws.len() / horizon]);
         parts.collect::<Vec<_>>().concat()
     };
-    Ok(Forecast::from_draws((0..horizon).map(at).collect())?.with_warnings(filter.warnings()))
+    let forecast = Forecast::from_draws((0..horizon).map(at).collect())?;
+    let runaway = filter.range.and_then(|range| runaway(&forecast, range));
+    Ok(forecast.with_warnings(filter.warnings()).with_warnings(runaway.as_slice()))
+}
+
+/// Warns of a forecast that is out of all proportion to the `range` of the data.
+fn runaway(forecast: &Forecast, Interval { lower, upper }: Interval) -> Option<Warning> {
+    let mut steps = forecast.mean().iter().zip(forecast.std_errors());
+    let first = steps
+        .position(|(mean, error)| error.max(mean - upper).max(lower - mean) > upper - lower)?;
+    let detail =
+        format!("from step {} simulated paths run far beyond the range of the data", first + 1);
+    Some(Warning::NotStationary { detail })
 }

@@ -1,6 +1,8 @@
 //! The bootstrap test of a linear autoregression against a threshold one.
 
+use super::options::resolve;
 use super::sample::Sample;
+use super::split::Regression;
 use super::{Objective, Tar};
 use crate::numeric::{random::Random, scale::Scale, vector};
 use crate::stored::Version;
@@ -91,7 +93,8 @@ impl Hansen {
     ///
     /// # Errors
     /// As for [`Tar::fit`]. Also if the replications are not from 19 to 1,000,000 or all fail, or
-    /// the wild bootstrap is to test the variance, which it holds fixed.
+    /// the wild bootstrap is to test the variance, which it holds fixed. The alternative may fix its
+    /// thresholds, but nothing else.
     pub fn test(&self, y: &[f64]) -> Result<TestResult> {
         let model = &self.alternative;
         if self.resampling == Resampling::Wild && model.objective == Objective::Likelihood {
@@ -101,7 +104,13 @@ impl Hansen {
                 "least squares for the wild bootstrap",
             ));
         }
+        if let Some(name) = model.controls.fixed.keys().find(|name| !name.starts_with("threshold"))
+        {
+            let parameter = format!("the parameter {name:?}");
+            return Err(Error::invalid(&parameter, "fixed", "free in the alternative of the test"));
+        }
         let sample = model.sample(y)?;
+        resolve(&model.controls, &model.names(&sample))?;
         let statistic = self.statistic(&sample, &sample.residuals)?;
         let pool = Scale::of(&sample.residuals).centre(&sample.residuals);
         let outcomes = self.bootstrap.run(|random| match self.resampling {
@@ -165,7 +174,11 @@ impl Hansen {
     fn statistic(&self, sample: &Sample<'_>, residuals: &[f64]) -> Result<f64> {
         let (n, objective) = (sample.nobs(), self.alternative.objective);
         let linear = objective.cost(vector::sum_squares(residuals), n);
-        let split = self.alternative.search(sample, residuals)?.1.cost;
+        // The residuals differ from the series by a linear function of the regressors, which
+        // changes no regime's residuals.
+        let common =
+            Regression { regressors: &sample.regressors, response: residuals, variance: None };
+        let split = self.alternative.search(sample, &[common])?.1.cost;
         match objective {
             Objective::Likelihood => Ok(linear - split),
             Objective::LeastSquares => {

@@ -32,6 +32,7 @@ mod hansen;
 mod options;
 mod process;
 mod profile;
+mod restricted;
 mod sample;
 mod split;
 mod star;

@@ -3,6 +3,7 @@
 use std::fmt;
 use std::ops::RangeInclusive;
 
+use crate::inference::{Controls, Given};
 use crate::numeric::check;
 use crate::{Error, Result, Trend};
 
@@ -111,6 +112,31 @@ impl Options {
         self.driver().check_delay(*delays.start())?;
         self.driver().check_delay(*delays.end())?;
         Ok(delays)
+    }
+}
+
+/// The names of one threshold, or of two.
+pub(super) fn threshold_names(count: usize) -> impl Iterator<Item = String> {
+    let name =
+        move |number| if count == 1 { "threshold".into() } else { format!("threshold{number}") };
+    (1..=count).map(name)
+}
+
+/// The user's values in the order of `names`, once they are known to be possible.
+pub(super) fn resolve(controls: &Controls, names: &[String]) -> Result<Given> {
+    for (role, values) in [("fixed", &controls.fixed), ("starting", &controls.start)] {
+        let is_positive = |name: &str| name == "slope" || name.starts_with("variance");
+        for (name, value) in values.iter().filter(|(name, _)| is_positive(name)) {
+            check::positive(&format!("the {role} value of {name:?}"), *value)?;
+        }
+    }
+    let given = controls.resolve(names)?;
+    match (controls.fixed.get("threshold1"), controls.fixed.get("threshold2")) {
+        (Some(lower), Some(upper)) if lower > upper => {
+            let expected = format!("at least that of \"threshold1\", {lower}");
+            Err(Error::invalid("the fixed value of \"threshold2\"", upper, expected))
+        }
+        _ => Ok(given),
     }
 }
 

@@ -6,8 +6,10 @@
 
 use nalgebra::DMatrix;
 
+use super::restricted::{Blend, Restricted};
 use super::transition::{Curve, Transition};
-use crate::numeric::optimize::{Bounds, Curvature, Minimum, Stopping, newton};
+use crate::Result;
+use crate::numeric::optimize::{Bounds, Curvature, Minimum, Multistart, Stopping, newton};
 use crate::numeric::simd::vectorized;
 use crate::numeric::{cholesky::Cholesky, derivative, vector};
 
@@ -15,6 +17,21 @@ use crate::numeric::{cholesky::Cholesky, derivative, vector};
 const SLOPE_RATIO: f64 = 1.8;
 /// The valleys that are descended, besides the lowest at each slope.
 const FURTHER_VALLEYS: usize = 6;
+/// The grid misses the floor of a valley, and by more where valleys are deep. So one is descended
+/// if it trails the lowest by at most this share of that one's depth, plus a margin in log-likelihood.
+const HOPEFUL_SHARE: f64 = 0.1;
+const HOPEFUL_MARGIN: f64 = 3.0;
+/// The fewest thresholds of the grid at one slope, and the most: alone, and of each of a pair.
+const FEWEST_POINTS: usize = 9;
+const MOST_POINTS: usize = 256;
+const MOST_PAIRED_POINTS: usize = 28;
+/// Subtracting Q′W's part from W′W leaves errors near 1e-16, so smaller pivots mean nothing.
+const SMALLEST_PIVOT: f64 = 1e-6;
+/// The share of the linear model's sum of squares that stands for an exact fit, whose logarithm
+/// would not be finite.
+const EXACT_FIT: f64 = 1e-30;
+/// The step of the differences for the Hessian.
+const STEP: f64 = 1e-6;
 
 vectorized! {
     fn fill_weights(curve: Curve, driver: &[f64], weights: &mut [f64]) {
@@ -58,6 +75,8 @@ pub(super) struct Profile<'a> {
     products: Vec<f64>,
     /// Q′W.
     overlap: DMatrix<f64>,
+    /// The regimes, if they have fixed coefficients. They then share no basis.
+    restricted: Option<&'a [Restricted; 2]>,
 }
 
 impl<'a> Profile<'a> {
@@ -66,6 +85,7 @@ impl<'a> Profile<'a> {
         basis: &'a DMatrix<f64>,
         residuals: &'a [f64],
         driver: &'a [f64],
+        restricted: Option<&'a [Restricted; 2]>,
     ) -> Self {
         let (n, m) = basis.shape();
         let (weights, products, overlap) = (vec![0.0; n], vec![0.0; n * m], DMatrix::zeros(m, m));
@@ -79,6 +99,7 @@ impl<'a> Profile<'a> {
             weights,
             products,
             overlap,
+            restricted,
         }
     }
 
@@ -87,13 +108,12 @@ impl<'a> Profile<'a> {
     }
 
     fn value(&self, sum_of_squares: f64) -> f64 {
-        0.5 * self.driver.len() as f64 * (sum_of_squares / self.total).max(1e-30).ln()
+        0.5 * self.driver.len() as f64 * (sum_of_squares / self.total).max(EXACT_FIT).ln()
     }
 
     /// The coefficients of W, and the sum of squares that it explains beyond Q.
-    fn regress(&mut self, x: &[f64]) -> Option<(Vec<f64>, f64)> {
+    fn regress(&mut self) -> Option<(Vec<f64>, f64)> {
         let (n, m) = (self.driver.len(), self.overlap.nrows());
-        fill_weights(self.curve(x), self.driver, &mut self.weights);
         fill_products(
             self.basis,
             &self.weights,
@@ -113,9 +133,8 @@ impl<'a> Profile<'a> {
         let gram = DMatrix::from_fn(m, m, |i, j| {
             if j <= i { vector::dot(product(i), product(j)) - shared(i, j) } else { 0.0 }
         });
-        // The subtraction leaves errors near 1e-16, so smaller pivots than these mean nothing.
-        let factor =
-            Cholesky::new(&gram).filter(|factor| (0..m).all(|j| factor.lower()[(j, j)] > 1e-6))?;
+        let factor = Cholesky::new(&gram)
+            .filter(|factor| (0..m).all(|j| factor.lower()[(j, j)] > SMALLEST_PIVOT))?;
         let mut coefficients: Vec<f64> =
             (0..m).map(|j| vector::dot(product(j), self.residuals)).collect();
         factor.forward(&mut coefficients);
@@ -124,10 +143,25 @@ impl<'a> Profile<'a> {
         Some((coefficients, explained))
     }
 
-    /// The value and the gradient. The coefficients are at their optimum, so only G moves.
-    fn evaluate(&mut self, x: &[f64], gradient: &mut [f64]) -> f64 {
-        gradient.fill(0.0);
-        let Some((coefficients, _)) = self.regress(x) else { return f64::INFINITY };
+    /// The value alone.
+    fn height(&mut self, x: &[f64]) -> f64 {
+        fill_weights(self.curve(x), self.driver, &mut self.weights);
+        let sum_of_squares = match self.restricted {
+            Some(regimes) => {
+                Blend::new(regimes, &self.weights).map(|fit| vector::sum_squares(&fit.residuals))
+            }
+            None => self.regress().map(|(_, explained)| self.total - explained),
+        };
+        sum_of_squares.filter(|sum| sum.is_finite()).map_or(f64::INFINITY, |sum| self.value(sum))
+    }
+
+    /// The regression at `x`. Without restrictions its coefficients are those of W.
+    fn blend(&mut self, x: &[f64]) -> Option<Blend> {
+        fill_weights(self.curve(x), self.driver, &mut self.weights);
+        if let Some(regimes) = self.restricted {
+            return Blend::new(regimes, &self.weights);
+        }
+        let (coefficients, _) = self.regress()?;
         let n = self.driver.len();
         let (mut residuals, mut contrast) = (self.residuals.to_vec(), vec![0.0; n]);
         for (j, (basis, product)) in
@@ -139,6 +173,14 @@ impl<'a> Profile<'a> {
             vector::axpy(shared, basis, &mut residuals);
             vector::axpy(coefficients[j], basis, &mut contrast);
         }
+        Some(Blend { coefficients, residuals, contrast })
+    }
+
+    /// The value and the gradient. The coefficients are at their optimum, so only G moves.
+    fn evaluate(&mut self, x: &[f64], gradient: &mut [f64]) -> f64 {
+        gradient.fill(0.0);
+        let Some(Blend { residuals, contrast, .. }) = self.blend(x) else { return f64::INFINITY };
+        let n = self.driver.len();
         let (sum_of_squares, curve) = (vector::sum_squares(&residuals), self.curve(x));
         let mut sums = [0.0; 3];
         for (((s, weight), residual), contrast) in
@@ -155,76 +197,90 @@ impl<'a> Profile<'a> {
     }
 
     /// The local minima of a grid of thresholds at one slope, lowest first.
-    fn valleys(&mut self, log_slope: f64, low: f64, high: f64) -> Vec<(f64, Vec<f64>)> {
+    fn valleys(&mut self, log_slope: f64, bounds: &Bounds) -> Vec<Minimum> {
+        // Points in each unit of the driver: about one in the width of the transition, which is
+        // 1/γ for the logistic and 1/√γ for the others. A square exponent makes narrower valleys.
         let slope = log_slope.exp();
         let (density, most) = match self.transition {
-            Transition::Logistic => (slope, 256),
-            Transition::QuadraticLogistic => (2.0 * slope.sqrt(), 28),
-            Transition::Exponential => (3.0 * slope.sqrt(), 256),
+            Transition::Logistic => (slope, MOST_POINTS),
+            Transition::QuadraticLogistic => (2.0 * slope.sqrt(), MOST_PAIRED_POINTS),
+            Transition::Exponential => (3.0 * slope.sqrt(), MOST_POINTS),
         };
-        let count = ((density * (high - low)) as usize).clamp(9, most);
-        let position = |i: usize| low + (high - low) * i as f64 / (count - 1) as f64;
+        let axis = |i: usize| {
+            let (low, high) = (bounds.lower[i], bounds.upper[i]);
+            spaced(low, high, ((density * (high - low)) as usize).clamp(FEWEST_POINTS, most))
+        };
         let is_pair = self.transition.thresholds() == 2;
-        let rows = if is_pair { count } else { 1 };
+        let (firsts, lasts) = (axis(1), axis(self.transition.thresholds()));
+        let (rows, count) = (if is_pair { firsts.len() } else { 1 }, lasts.len());
         let point = |at: usize| match is_pair {
-            true => vec![log_slope, position(at / count), position(at % count)],
-            false => vec![log_slope, position(at)],
+            true => vec![log_slope, firsts[at / count], lasts[at % count]],
+            false => vec![log_slope, lasts[at]],
         };
-        let mut value = |at: usize| {
-            let explained =
-                (!is_pair || at / count < at % count).then(|| self.regress(&point(at))).flatten();
-            explained.map_or(f64::INFINITY, |(_, explained)| self.value(self.total - explained))
+        // Two thresholds can change places, so half of a square grid is enough.
+        let is_square = rows > 1 && count > 1;
+        let value = |at: usize| match is_square && at / count >= at % count {
+            true => f64::INFINITY,
+            false => self.height(&point(at)),
         };
-        let values: Vec<f64> = (0..rows * count).map(&mut value).collect();
+        let values: Vec<f64> = (0..rows * count).map(value).collect();
         let is_valley = |&at: &usize| {
             let around = |centre: usize, len: usize| centre.saturating_sub(1)..len.min(centre + 2);
             let mut neighbours = around(at / count, rows)
                 .flat_map(|i| around(at % count, count).map(move |j| i * count + j));
             values[at].is_finite() && neighbours.all(|other| values[at] <= values[other])
         };
-        let mut valleys: Vec<_> =
-            (0..values.len()).filter(is_valley).map(|at| (values[at], point(at))).collect();
-        valleys.sort_by(|a, b| a.0.total_cmp(&b.0));
-        valleys
+        let valleys = (0..values.len()).filter(is_valley);
+        lowest_first(valleys.map(|at| Minimum::known(point(at), values[at])).collect())
     }
 
-    /// The lowest minimum within `bounds`, unless the regimes are collinear everywhere.
-    pub(super) fn minimize(&mut self, bounds: &Bounds) -> Option<Minimum> {
-        let range = bounds.upper[0] - bounds.lower[0];
-        let steps = (range / SLOPE_RATIO.ln()).ceil().max(1.0);
+    /// The points of the grid that are worth a descent, lowest first.
+    pub(super) fn starts(&mut self, bounds: &Bounds) -> Vec<Vec<f64>> {
+        let (low, high) = (bounds.lower[0], bounds.upper[0]);
         let (mut starts, mut further) = (Vec::new(), Vec::new());
-        for step in 0..=steps as usize {
-            let log_slope = bounds.lower[0] + range * step as f64 / steps;
-            let mut valleys = self.valleys(log_slope, bounds.lower[1], bounds.upper[1]).into_iter();
+        for log_slope in spaced(low, high, 1 + ((high - low) / SLOPE_RATIO.ln()).ceil() as usize) {
+            let mut valleys = self.valleys(log_slope, bounds).into_iter();
             starts.extend(valleys.next());
             further.extend(valleys);
         }
-        further.sort_by(|a, b| a.0.total_cmp(&b.0));
-        starts.extend(further.into_iter().take(FURTHER_VALLEYS));
-        starts.sort_by(|a, b| a.0.total_cmp(&b.0));
-        // The grid misses the floor of a valley by more where the valleys are deep.
-        let cutoff = 0.9 * starts.first()?.0 + 3.0;
+        starts.extend(lowest_first(further).into_iter().take(FURTHER_VALLEYS));
+        let starts = lowest_first(starts);
+        let lowest = starts.first().map_or(0.0, |start| start.value);
+        let cutoff = lowest + HOPEFUL_SHARE * lowest.abs() + HOPEFUL_MARGIN;
+        starts.into_iter().filter(|start| start.value <= cutoff).map(|start| start.x).collect()
+    }
 
+    /// The lowest minimum that the starts lead to, unless the regimes are collinear at them all.
+    pub(super) fn minimize(&mut self, starts: &[Vec<f64>], bounds: &Bounds) -> Result<Minimum> {
         let stopping =
             Stopping { tolerance: 1e-10 + 1e-14 * self.driver.len() as f64, max_iterations: 200 };
-        let mut objective =
-            |x: &[f64], gradient: &mut [f64], hessian: Option<&mut DMatrix<f64>>| {
-                if let Some(hessian) = hessian {
-                    let slopes = derivative::jacobian(
-                        &mut |x, gradient| _ = self.evaluate(x, gradient),
-                        x,
-                        x.len(),
-                    );
-                    *hessian = 0.5 * (slopes.transpose() + slopes);
-                }
-                self.evaluate(x, gradient)
-            };
-        let hopeful = starts.iter().filter(|(value, _)| *value <= cutoff);
-        let minima = hopeful.filter_map(|(_, start)| {
-            newton(&mut objective, start, bounds, Curvature::Always, stopping).ok()
-        });
-        minima.reduce(|best, next| if next.value < best.value - 1e-8 { next } else { best })
+        let mut objective = |x: &[f64],
+                             gradient: &mut [f64],
+                             hessian: Option<&mut DMatrix<f64>>| {
+            if let Some(hessian) = hessian {
+                let mut slopes =
+                    |x: &[f64], slopes: &mut [f64]| self.evaluate(x, slopes).is_finite();
+                *hessian = derivative::hessian_of_gradient(&mut slopes, x, &vec![STEP; x.len()]);
+            }
+            self.evaluate(x, gradient)
+        };
+        let descend =
+            |start: &Vec<f64>| newton(&mut objective, start, bounds, Curvature::Always, stopping);
+        starts.iter().map(descend).collect::<Multistart>().into_best()
     }
+}
+
+/// `count` values from `low` to `high`, or one if these are equal.
+fn spaced(low: f64, high: f64, count: usize) -> Vec<f64> {
+    match low < high {
+        true => (0..count).map(|i| low + (high - low) * i as f64 / (count - 1) as f64).collect(),
+        false => vec![low],
+    }
+}
+
+fn lowest_first(mut points: Vec<Minimum>) -> Vec<Minimum> {
+    points.sort_by(|a, b| a.value.total_cmp(&b.value));
+    points
 }
 
 #[cfg(test)]
@@ -245,7 +301,7 @@ mod tests {
             [Transition::Logistic, Transition::QuadraticLogistic, Transition::Exponential]
         {
             let x = &[0.7, -0.3, 0.5][..=transition.thresholds()];
-            let mut profile = Profile::new(transition, &basis, &residuals, &driver);
+            let mut profile = Profile::new(transition, &basis, &residuals, &driver, None);
             let (mut analytic, mut unused) = (x.to_vec(), x.to_vec());
             let value = profile.evaluate(x, &mut analytic);
             let numerical = derivative::gradient(&mut |x| profile.evaluate(x, &mut unused), x);

@@ -130,12 +130,17 @@ impl<'a> Sample<'a> {
         })
     }
 
-    /// The regime with these standard coefficients and variance, and its coefficients in the user's units.
-    pub(super) fn regime(&self, standard: &[f64], variance: f64) -> (Regime, Vec<f64>) {
+    /// A regime's coefficients in the user's units, from the standard ones.
+    pub(super) fn natural(&self, standard: &[f64]) -> Vec<f64> {
         let (constant, ar) = standard.split_at(self.options.trend.terms());
         let intercept =
             constant.first().map(|c| self.unit * c + self.centre * (1.0 - ar.iter().sum::<f64>()));
-        let regime = Regime::new(intercept.unwrap_or(0.0), ar, variance * self.unit * self.unit);
-        (regime, intercept.into_iter().chain(ar.iter().copied()).collect())
+        intercept.into_iter().chain(ar.iter().copied()).collect()
+    }
+
+    /// The regime with these coefficients and variance, in the user's units.
+    pub(super) fn regime(&self, coefficients: &[f64], variance: f64) -> Regime {
+        let (intercept, ar) = coefficients.split_at(self.options.trend.terms());
+        Regime::new(intercept.first().copied().unwrap_or(0.0), ar, variance)
     }
 }

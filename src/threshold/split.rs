@@ -4,6 +4,9 @@
 //! gives the sum of squares of every run that starts at a given row. So two passes, one from each
 //! end, price every threshold of two regimes, in O(nm²) after the sort.
 
+use std::ops::Range;
+use std::slice::ChunksExact;
+
 use nalgebra::DMatrix;
 
 use super::Objective;
@@ -24,17 +27,47 @@ pub(super) struct Split {
     pub(super) floor: f64,
 }
 
+/// What a regime fits, with one row a period.
+pub(super) struct Regression<'a> {
+    pub(super) regressors: &'a DMatrix<f64>,
+    pub(super) response: &'a [f64],
+    /// The variance, if that is fixed.
+    pub(super) variance: Option<f64>,
+}
+
+/// A [`Regression`] in the order of the driver. Each row holds the regressors and then the response.
+struct Sorted {
+    rows: Vec<f64>,
+    width: usize,
+    variance: Option<f64>,
+}
+
+impl Sorted {
+    fn upwards(&self, rows: Range<usize>) -> Runs {
+        Runs::of(self.rows(rows), self)
+    }
+
+    fn downwards(&self, rows: Range<usize>) -> Runs {
+        Runs::of(self.rows(rows).rev(), self)
+    }
+
+    fn rows(&self, Range { start, end }: Range<usize>) -> ChunksExact<'_, f64> {
+        self.rows[start * self.width..end * self.width].chunks_exact(self.width)
+    }
+}
+
 /// The regressions on the first 0, 1, 2 … of some rows.
 struct Runs {
     sums_of_squares: Vec<f64>,
     /// The fewest rows that determine all coefficients.
     shortest: usize,
+    variance: Option<f64>,
 }
 
 impl Runs {
-    /// Each row holds the regressors and then the response. The rotations are Gentleman's (1973),
-    /// which need no square roots.
-    fn of<'r>(rows: impl ExactSizeIterator<Item = &'r [f64]>, width: usize) -> Self {
+    /// The rotations are Gentleman's (1973), which need no square roots.
+    fn of<'r>(rows: impl ExactSizeIterator<Item = &'r [f64]>, source: &Sorted) -> Self {
+        let Sorted { width, variance, .. } = *source;
         let mut sums_of_squares = Vec::with_capacity(rows.len() + 1);
         sums_of_squares.push(0.0);
         // Row j of the triangle has its squared pivot on the diagonal, and the rest divided by the pivot.
@@ -66,14 +99,14 @@ impl Runs {
             }
             sums_of_squares.push(total);
         }
-        Self { sums_of_squares, shortest }
+        Self { sums_of_squares, shortest, variance }
     }
 }
 
 /// The rows of a regression in the order of one driver.
 pub(super) struct Splitter {
-    rows: Vec<f64>,
-    width: usize,
+    /// One for all regimes, or one for each.
+    regimes: Vec<Sorted>,
     /// The driver's sorted values.
     values: Vec<f64>,
     /// The numbers of rows that can lie below a threshold, in increasing order.
@@ -102,30 +135,51 @@ struct Branch {
 
 impl Splitter {
     pub(super) fn new(
-        regressors: &DMatrix<f64>,
-        response: &[f64],
+        regressions: &[Regression<'_>],
         driver: &[f64],
         trim: f64,
         objective: Objective,
     ) -> Self {
-        let (n, width) = (response.len(), regressors.ncols() + 1);
+        let n = driver.len();
         let mut order: Vec<(f64, usize)> = driver.iter().copied().zip(0..).collect();
         order.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
-        let mut rows = Vec::with_capacity(n * width);
-        for &(_, t) in &order {
-            rows.extend(regressors.as_slice()[t..].iter().step_by(n));
-            rows.push(response[t]);
-        }
+        let sorted = |&Regression { regressors, response, variance }: &Regression<'_>| {
+            let width = regressors.ncols() + 1;
+            let mut rows = Vec::with_capacity(n * width);
+            for &(_, t) in &order {
+                rows.extend(regressors.as_slice().iter().skip(t).step_by(n));
+                rows.push(response[t]);
+            }
+            Sorted { rows, width, variance }
+        };
+        let regimes: Vec<Sorted> = regressions.iter().map(sorted).collect();
         let values: Vec<f64> = order.into_iter().map(|(value, _)| value).collect();
         // The margin keeps a share that equals the trim, whichever way the product rounds.
-        let fewest = ((trim * n as f64 - 1e-9).ceil() as usize).max(width);
+        let trimmed = (trim * n as f64 - 1e-9).ceil() as usize;
+        let fewest = regimes.iter().map(|regime| regime.width).fold(trimmed, usize::max);
         let cuts = (fewest..=n.saturating_sub(fewest))
             .filter(|&cut| values[cut - 1] < values[cut])
             .collect();
         let reach = n.saturating_sub(fewest);
-        let from_below = Runs::of(rows.chunks_exact(width).take(reach), width);
-        let from_above = Runs::of(rows.chunks_exact(width).rev().take(reach), width);
-        Self { rows, width, values, cuts, fewest, objective, from_below, from_above }
+        let from_below = regimes[0].upwards(0..reach);
+        let from_above = regimes[regimes.len() - 1].downwards(n - reach..n);
+        Self { regimes, values, cuts, fewest, objective, from_below, from_above }
+    }
+
+    /// The second of three regimes.
+    fn middle(&self) -> &Sorted {
+        &self.regimes[self.regimes.len() / 2]
+    }
+
+    /// What `count` rows of `runs` with this sum of squares add to the objective.
+    #[inline]
+    fn price(&self, runs: &Runs, sum_of_squares: f64, count: usize) -> f64 {
+        match (self.objective, runs.variance) {
+            (Objective::Likelihood, Some(variance)) => {
+                count as f64 * (variance.ln() - 1.0) + sum_of_squares / variance
+            }
+            _ => self.objective.cost(sum_of_squares, count),
+        }
     }
 
     /// The cost of the first `count` rows of `runs` as a regime: infinite if they cannot be one.
@@ -133,25 +187,47 @@ impl Splitter {
         if count < self.fewest.max(runs.shortest) {
             return f64::INFINITY;
         }
-        self.objective.cost(runs.sums_of_squares[count], count)
+        self.price(runs, runs.sums_of_squares[count], count)
     }
 
     fn cost_above(&self, cut: usize) -> f64 {
         self.cost(&self.from_above, self.values.len() - cut)
     }
 
-    /// The best split into two or three regimes, if there is any. The search may stop once none can
-    /// cost less than `to_beat`.
-    pub(super) fn best(&self, regimes: usize, to_beat: f64) -> Option<Split> {
-        let (cuts, cost, floor) = if regimes == 2 {
+    /// The best split, if there is any, with one or two thresholds that may be `fixed`. The search
+    /// may stop once none can cost less than `to_beat`.
+    pub(super) fn best(&self, fixed: &[Option<f64>], to_beat: f64) -> Option<Split> {
+        // The position in the list of cuts that a threshold has, if it leaves enough rows on each side.
+        let position = |threshold: f64| {
+            self.cuts.binary_search(&self.values.partition_point(|value| *value < threshold)).ok()
+        };
+        let (cuts, cost, floor) = if let [threshold] = *fixed {
             let cost = |cut: usize| self.cost(&self.from_below, cut) + self.cost_above(cut);
-            let cut = self.cuts[vector::argmin(self.cuts.iter().map(|&cut| cost(cut)))?];
+            let cut = self.cuts[match threshold {
+                Some(threshold) => position(threshold)?,
+                None => vector::argmin(self.cuts.iter().map(|&cut| cost(cut)))?,
+            }];
             (vec![cut], cost(cut), cost(cut))
         } else {
-            let (pair, floor) = self.best_pair(to_beat)?;
-            (vec![pair.lower, pair.upper], pair.cost, floor)
+            let mut pair = Pair { lower: 0, upper: 0, cost: f64::INFINITY };
+            let mut floor = f64::INFINITY;
+            match (fixed[0], fixed[1]) {
+                (None, None) => (pair, floor) = self.best_pair(to_beat)?,
+                (Some(lower), None) => {
+                    _ = self.explore(position(lower)?, position(lower)?, &mut pair)
+                }
+                (lower, Some(upper)) => {
+                    let lowers = match lower {
+                        Some(lower) => &self.cuts[position(lower)?..][..1],
+                        None => &self.cuts,
+                    };
+                    pair = self.best_below(self.cuts[position(upper)?], lowers)?;
+                }
+            }
+            (vec![pair.lower, pair.upper], pair.cost, floor.min(pair.cost))
         };
-        let thresholds = cuts.into_iter().map(|cut| self.values[cut]).collect();
+        let thresholds =
+            cuts.iter().zip(fixed).map(|(&cut, fixed)| fixed.unwrap_or(self.values[cut])).collect();
         (cost < f64::INFINITY).then_some(Split { thresholds, cost, floor })
     }
 
@@ -185,12 +261,11 @@ impl Splitter {
     /// `first` to just before it.
     fn explore(&self, first: usize, last: usize, best: &mut Pair) -> Option<Branch> {
         let (low, lower) = (self.cuts[first], self.cuts[last]);
-        let middle = self.rows[lower * self.width..(self.values.len() - self.fewest) * self.width]
-            .chunks_exact(self.width);
-        let middle = Runs::of(middle, self.width);
+        let middle = self.middle().upwards(lower..self.values.len() - self.fewest);
         // The cost is concave in the count, so over a range of counts its least value is at an end.
-        let at_least = |sum: f64, fewest: usize, most: usize| {
-            self.objective.cost(sum, fewest).min(self.objective.cost(sum, most))
+        let at_least = |runs: &Runs, count: usize, fewest: usize, most: usize| {
+            let sum = runs.sums_of_squares[count];
+            self.price(runs, sum, fewest).min(self.price(runs, sum, most))
         };
         let (below, mut bound) = (self.cost(&self.from_below, lower), f64::INFINITY);
         for &upper in self.cuts[first..].iter().filter(|&&upper| upper >= low + self.fewest) {
@@ -199,28 +274,30 @@ impl Splitter {
             if cost < best.cost {
                 *best = Pair { lower, upper, cost };
             }
-            bound = bound.min(
-                above
-                    + at_least(middle.sums_of_squares[count], count.max(self.fewest), upper - low),
-            );
+            bound =
+                bound.min(above + at_least(&middle, count, count.max(self.fewest), upper - low));
         }
-        bound += at_least(self.from_below.sums_of_squares[low], low, lower);
+        bound += at_least(&self.from_below, low, low, lower);
         (first < last).then(|| Branch { first, last: last - 1, bound })
+    }
+
+    /// The best pair with this `upper` cut and one of the `lowers`.
+    fn best_below(&self, upper: usize, lowers: &[usize]) -> Option<Pair> {
+        let middle = self.middle().downwards(0..upper);
+        let pairs =
+            lowers.iter().take_while(|&&lower| lower + self.fewest <= upper).map(|&lower| {
+                let below = self.cost(&self.from_below, lower) + self.cost(&middle, upper - lower);
+                Pair { lower, upper, cost: below + self.cost_above(upper) }
+            });
+        pairs.min_by(|a, b| a.cost.total_cmp(&b.cost))
     }
 
     /// Moves each threshold in turn to its best place given the other, as Bai (1997) does for breaks.
     fn alternate(&self, best: &mut Pair) {
         for _ in 0..20 {
             let Pair { upper, cost: before, .. } = *best;
-            let middle = Runs::of(
-                self.rows[..upper * self.width].chunks_exact(self.width).rev(),
-                self.width,
-            );
-            let lowers = self.cuts.iter().take_while(|&&lower| lower + self.fewest <= upper);
-            let costs = lowers.map(|&lower| {
-                self.cost(&self.from_below, lower) + self.cost(&middle, upper - lower)
-            });
-            if let Some(position) = vector::argmin(costs) {
+            if let Some(Pair { lower, .. }) = self.best_below(upper, &self.cuts) {
+                let position = self.cuts.partition_point(|&cut| cut < lower);
                 self.explore(position, position, best);
             }
             if !(best.cost < before) {

@@ -1,8 +1,8 @@
 //! What a threshold filter needs in order to go on.
 
 use super::{Driver, ThresholdFilter, ThresholdProcess};
-use crate::Warning;
 use crate::stored::stored;
+use crate::{Interval, Warning};
 
 /// A stretch of the series, with what decides its regimes.
 #[derive(Debug, Clone, Default, PartialEq)]
@@ -27,7 +27,7 @@ impl Observed {
 }
 
 /// A [`ThresholdFilter`] without its history: the process, the last max(p, d) observations of the
-/// series and of its driver, and the warnings of the fit.
+/// series and of its driver, and from a fit its warnings and the range of its data.
 ///
 /// Its size does not depend on the length of the series. With the `serde` feature it can be stored
 /// and loaded, and loading checks every value.
@@ -46,6 +46,7 @@ impl Observed {
 pub struct ThresholdState {
     pub(super) process: ThresholdProcess,
     pub(super) recent: Observed,
+    pub(super) range: Option<Interval>,
     pub(super) warnings: Vec<Warning>,
 }
 
@@ -70,7 +71,12 @@ impl ThresholdState {
         process.check_outside("the outside variable", values.len(), is_given.then_some(outside))?;
         let latest = if process.driver() == Driver::Time { usize::MAX / 2 } else { 0 };
         check::at_most("the index of the first recent value", *start, latest)?;
-        Ok(self)
+        match self.range {
+            Some(range) if !(range.lower < range.upper) => {
+                Err(crate::Error::invalid("the range of the data", range, "increasing"))
+            }
+            _ => Ok(self),
+        }
     }
 }
 
@@ -79,5 +85,12 @@ stored!(ThresholdState, |state| {
     recent: Vec<f64> = state.recent.values.clone(),
     outside: Vec<f64> = state.recent.outside.clone(),
     start: usize = state.recent.start,
+    range: Option<[f64; 2]> = state.range.map(|range| [range.lower, range.upper]),
     warnings: Vec<Warning> = state.warnings.clone(),
-} => ThresholdState { process, recent: Observed { values: recent, outside, start }, warnings }.checked());
+} => ThresholdState {
+    process,
+    recent: Observed { values: recent, outside, start },
+    range: range.map(|[lower, upper]| Interval { lower, upper }),
+    warnings,
+}
+.checked());

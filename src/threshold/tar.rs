@@ -3,10 +3,12 @@
 use nalgebra::DMatrix;
 
 use super::fit::Estimation;
-use super::options::{Options, option_methods};
+use super::options::{Options, option_methods, resolve, threshold_names};
+use super::restricted::Restricted;
 use super::sample::Sample;
-use super::split::{Split, Splitter};
+use super::split::{Regression, Split, Splitter};
 use super::{ThresholdFit, ThresholdProcess};
+use crate::inference::Controls;
 use crate::model::implement;
 use crate::numeric::{check, least_squares::Qr, vector};
 use crate::stored::Version;
@@ -88,6 +90,8 @@ pub struct Tar {
     pub(super) options: Options,
     pub(super) regimes: usize,
     pub(super) objective: Objective,
+    #[cfg_attr(feature = "serde", serde(default))]
+    pub(super) controls: Controls,
 }
 
 impl Tar {
@@ -98,6 +102,7 @@ impl Tar {
             options: Options::new(lags),
             regimes: 2,
             objective: Objective::LeastSquares,
+            controls: Controls::default(),
         }
     }
 
@@ -115,55 +120,88 @@ impl Tar {
 
     option_methods!();
 
+    /// Holds the parameter called `name` at `value`: one of the fit's estimates, or `threshold`
+    /// (with three regimes `threshold1` and `threshold2`).
+    ///
+    /// It gets no standard error, and the criteria do not count it. The trim applies only while a
+    /// threshold is searched for. That search is exhaustive, and takes no starting values.
+    ///
+    /// ```
+    /// use lagwise::threshold::{Regime, Tar, ThresholdProcess};
+    ///
+    /// let regimes = [Regime::new(0.0, &[0.7], 1.0), Regime::new(0.0, &[-0.4], 1.0)];
+    /// let y = ThresholdProcess::new(&regimes, &[0.0])?.simulate(300, 1)?;
+    /// let fit = Tar::new(1).fix("threshold", 0.0).fix("intercept[1]", 0.0).fit(&y)?;
+    /// assert!(fit.estimates().named("ar1[1]")?.interval(0.999)?.contains(-0.4));
+    /// assert_eq!(fit.criteria().parameters(), 5);
+    /// # Ok::<(), lagwise::Error>(())
+    /// ```
+    pub fn fix(mut self, name: impl Into<String>, value: f64) -> Self {
+        self.controls.fixed.insert(name.into(), value);
+        self
+    }
+
     /// Estimates the model.
     ///
     /// # Errors
-    /// If a value is not finite, an option is out of its range, the series is too short to give
+    /// If a value is not finite, an option or a fixed value is out of its range, the series is too short to give
     /// each regime more rows than coefficients, a regime is fitted exactly, or the driver has too
     /// few distinct values to split the rows.
     pub fn fit(&self, y: &[f64]) -> Result<ThresholdFit> {
         let sample = self.sample(y)?;
-        let (delay, split) = self.search(&sample, &sample.residuals)?;
-        let (driver, m) = (sample.driver(delay)?.0, sample.width());
+        let (mut names, m) = (self.names(&sample), sample.width());
+        let fixed = resolve(&self.controls, &names)?.fixed;
+        // A regime's parameters are its m coefficients and its variance.
+        let own = |regime: usize| &fixed[regime * (m + 1)..][..=m];
+        let variance = |regime: usize| own(regime)[m].map(|v| v / sample.unit / sample.unit);
+        let restricted: Vec<Restricted> =
+            (0..self.regimes).map(|regime| Restricted::new(&sample, &own(regime)[..m])).collect();
+        let distinct = if self.controls.is_empty() { 1 } else { self.regimes };
+        let regressions =
+            restricted[..distinct].iter().enumerate().map(|(index, regime)| Regression {
+                regressors: &regime.regressors,
+                response: &regime.response,
+                variance: variance(index),
+            });
+        let (delay, split) = self.search(&sample, &regressions.collect::<Vec<_>>())?;
+        let driver = sample.driver(delay)?.0;
         let regime_of =
             |t: usize| split.thresholds.partition_point(|threshold| *threshold <= driver[t]);
 
-        let size = self.regimes * (m + 1);
-        let (mut regimes, mut names, mut values) = (Vec::new(), Vec::new(), Vec::new());
-        let (mut covariance, jacobian) = (DMatrix::zeros(size, size), sample.jacobian());
-        for index in 0..self.regimes {
+        names.truncate(self.regimes * (m + 1));
+        let (mut regimes, mut values) = (Vec::new(), Vec::new());
+        let mut covariance = DMatrix::zeros(names.len(), names.len());
+        for (index, regime) in restricted.iter().enumerate() {
             let rows: Vec<usize> = (0..sample.nobs()).filter(|&t| regime_of(t) == index).collect();
-            let regression =
-                Qr::new(DMatrix::from_fn(rows.len(), m, |i, j| sample.regressors[(rows[i], j)]))
-                    .map_err(|_| {
-                        Error::degenerate(format!(
-                            "the lags in regime {index} are linearly dependent"
-                        ))
-                    })?;
-            let mut residuals: Vec<f64> = rows.iter().map(|&t| sample.response[t]).collect();
-            let coefficients = regression.regress(&mut residuals);
+            let regression = Qr::new(regime.regressors.select_rows(&rows)).map_err(|_| {
+                Error::degenerate(format!("the lags in regime {index} are linearly dependent"))
+            })?;
+            let mut residuals: Vec<f64> = rows.iter().map(|&t| regime.response[t]).collect();
+            let coefficients = regime.coefficients(&regression.regress(&mut residuals));
             sample.check_residuals(&format!("regime {index}"), &residuals)?;
             let (sum_of_squares, count) = (vector::sum_squares(&residuals), rows.len() as f64);
-            let (regime, natural) = sample.regime(&coefficients, sum_of_squares / count);
+            let mut natural = sample.natural(&coefficients);
+            natural.push(sum_of_squares / count * sample.unit * sample.unit);
+            natural
+                .iter_mut()
+                .zip(own(index))
+                .for_each(|(value, fixed)| *value = fixed.unwrap_or(*value));
 
-            let first = values.len();
-            let block = &jacobian
-                * regression.gram().inverse()
-                * jacobian.transpose()
-                * (sum_of_squares / (count - m as f64));
+            let (first, jacobian) = (values.len(), sample.jacobian() * &regime.basis);
+            let unbiased =
+                variance(index).unwrap_or(sum_of_squares / (count - regime.free() as f64));
+            let block = &jacobian * regression.gram().inverse() * jacobian.transpose() * unbiased;
             covariance.view_mut((first, first), (m, m)).copy_from(&block);
-            covariance[(first + m, first + m)] = 2.0 * regime.variance().powi(2) / count;
-            names.extend(sample.names(index).chain([format!("variance[{index}]")]));
-            values.extend(natural.into_iter().chain([regime.variance()]));
-            regimes.push(regime);
+            covariance[(first + m, first + m)] = 2.0 * natural[m].powi(2) / count;
+            regimes.push(sample.regime(&natural[..m], natural[m]));
+            values.extend(natural);
         }
         let detail =
             "the search for two thresholds reached its limit, so a slightly better pair may exist";
         let warnings = Vec::from_iter(
             (split.floor < split.cost).then(|| Warning::Unreliable { detail: detail.into() }),
         );
-        let estimation =
-            Estimation { names, values, covariance: Some(covariance), warnings, delay };
+        let estimation = Estimation { names, values, covariance, fixed, warnings, delay };
         ThresholdFit::new(&sample, ThresholdProcess::new(&regimes, &split.thresholds)?, estimation)
     }
 
@@ -173,27 +211,39 @@ impl Tar {
         Sample::new(&self.options, y, &|width| self.regimes * (width + 2))
     }
 
-    /// The best delay and thresholds for a response that differs from the sample's by a linear
-    /// function of the regressors, which changes no regime's residuals.
-    pub(super) fn search(&self, sample: &Sample<'_>, response: &[f64]) -> Result<(usize, Split)> {
+    /// The names of the estimates, and then of the thresholds.
+    pub(super) fn names(&self, sample: &Sample<'_>) -> Vec<String> {
+        let own = |regime: usize| sample.names(regime).chain([format!("variance[{regime}]")]);
+        (0..self.regimes).flat_map(own).chain(threshold_names(self.regimes - 1)).collect()
+    }
+
+    /// The best delay and thresholds, for one regression in all regimes or one in each.
+    pub(super) fn search(
+        &self,
+        sample: &Sample<'_>,
+        regressions: &[Regression<'_>],
+    ) -> Result<(usize, Split)> {
+        let names = threshold_names(self.regimes - 1);
+        let fixed: Vec<Option<f64>> =
+            names.map(|name| self.controls.fixed.get(&name).copied()).collect();
+        let trim = if fixed.contains(&None) { self.options.trim } else { 0.0 };
         let (mut best, mut floor) = (None::<(usize, Split)>, f64::INFINITY);
         for delay in sample.delays.clone() {
-            let driver = sample.driver(delay)?.0;
-            let splitter = Splitter::new(
-                &sample.regressors,
-                response,
-                &driver,
-                self.options.trim,
-                self.objective,
-            );
+            let splitter =
+                Splitter::new(regressions, &sample.driver(delay)?.0, trim, self.objective);
             let to_beat = best.as_ref().map_or(f64::INFINITY, |(_, best)| best.cost);
-            let Some(split) = splitter.best(self.regimes, to_beat) else { continue };
+            let Some(split) = splitter.best(&fixed, to_beat) else { continue };
             floor = floor.min(split.floor);
             if split.cost < to_beat {
                 best = Some((delay, split));
             }
         }
-        let reason = "no threshold leaves each regime enough rows with varying lags; lower the trim or the lags";
+        let reason = match fixed.iter().any(Option::is_some) {
+            true => "the fixed thresholds leave a regime too few rows with varying lags",
+            false => {
+                "no threshold leaves each regime enough rows with varying lags; lower the trim or the lags"
+            }
+        };
         best.map(|(delay, split)| (delay, Split { floor, ..split }))
             .ok_or_else(|| Error::degenerate(reason))
     }

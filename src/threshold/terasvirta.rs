@@ -96,6 +96,10 @@ impl Terasvirta {
     /// its lags than four times the coefficients of a regime, it is fitted exactly, or the driver
     /// adds nothing to the lags.
     pub fn test(&self, y: &[f64]) -> Result<TerasvirtaTest> {
+        if let Some(name) = self.alternative.controls.fixed.keys().next() {
+            let parameter = format!("the parameter {name:?}");
+            return Err(Error::invalid(&parameter, "fixed", "free in the alternative of the test"));
+        }
         let options = &self.alternative.options;
         let sample = Sample::new(options, y, &|width| 4 * width + 1)?;
         let mut tests = Vec::new();

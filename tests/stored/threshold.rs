@@ -62,9 +62,10 @@ fn states() {
     let sample = r#"{"version":1,
         "process":{"version":1,"thresholds":[9.0],"smooth":null,"driver":"time","delay":0,
             "regimes":[{"intercept":1.0,"ar":[0.5],"variance":2.0},{"intercept":0.0,"ar":[],"variance":1.0}]},
-        "recent":[3.0],"outside":[],"start":2,"warnings":[]}"#;
+        "recent":[3.0],"outside":[],"start":2,"range":null,"warnings":[]}"#;
     loads(&process.filter(&[1.0, 2.0, 3.0]).unwrap().state(), sample);
     for (good, bad, reason) in [
+        (r#""range":null"#, r#""range":[1.0,0.0]"#, "the range of the data"),
         ("[3.0]", "[]", "the number of recent values"),
         (r#""outside":[]"#, r#""outside":[1.0]"#, "the outside variable"),
         (r#""time""#, r#""outside""#, "the length of the outside variable"),
