@@ -11,7 +11,7 @@ use crate::{Error, Result};
 
 const MAX_STATES: usize = 1000;
 /// How far the sum of a row may be from one.
-const ROW_TOLERANCE: f64 = 1e-8;
+pub(super) const ROW_TOLERANCE: f64 = 1e-8;
 
 /// A Markov chain on the regimes 0 … k − 1.
 ///

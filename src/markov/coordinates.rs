@@ -1,22 +1,19 @@
 //! Coordinates around one point, in which Newton's method maximises the likelihood.
 //!
-//! A transition probability enters as the square root of its ratio to the largest in its row. A
-//! maximum where it is zero, which is common with three regimes, is then an ordinary interior one.
+//! A transition probability enters as the square root of its ratio to the largest free one in its row.
+//! A maximum where it is zero, which is common with three regimes, is then an ordinary interior one.
 //! With logits it would lie at infinity.
 
 use nalgebra::DMatrix;
 
-use super::chain::normalize;
-use super::design::Design;
+use super::design::{Design, SMALLEST_PROBABILITY};
 use super::expectation::Evaluator;
+use super::held::{fill_rows, remainder};
 use super::layout::Parameters;
 use super::maximization::{self, LOG_VARIANCE_FLOOR};
 use crate::Result;
 use crate::numeric::lanes::LANES;
 use crate::numeric::optimize::{Bounds, Curvature, Minimum, Stopping, newton};
-
-/// Keeps every move possible, so that the chain always has one stationary distribution.
-const SMALLEST_RATIO: f64 = 1e-16;
 
 #[derive(Debug)]
 pub(super) struct Coordinates<'a> {
@@ -47,8 +44,11 @@ impl<'a> Coordinates<'a> {
             values.iter().zip(&units).map(|(value, unit)| value / unit).collect();
         let mut free = Vec::new();
         for (from, row) in transition.chunks_exact(k).enumerate() {
-            let largest = (0..k).fold(0, |best, to| if row[to] > row[best] { to } else { best });
-            for to in (0..k).filter(|&to| to != largest) {
+            let open = || (0..k).filter(|to| design.held_transitions()[from * k + to].is_none());
+            let Some(largest) = open().rev().max_by(|&a, &b| row[a].total_cmp(&row[b])) else {
+                continue;
+            };
+            for to in open().filter(|&to| to != largest) {
                 free.push(from * k + to);
                 centre.push((row[to] / row[largest]).sqrt());
             }
@@ -63,14 +63,20 @@ impl<'a> Coordinates<'a> {
         self.free
             .iter()
             .zip(&x[self.units.len()..])
-            .for_each(|(&at, root)| transition[at] = root * root + SMALLEST_RATIO);
-        transition.chunks_exact_mut(k).for_each(normalize);
+            .for_each(|(&at, root)| transition[at] = root * root + SMALLEST_PROBABILITY);
+        fill_rows(self.design.held_transitions(), &mut transition);
         Parameters { values, transition }
+    }
+
+    /// The share of the entry `at` in what the fixed ones leave of its row.
+    fn share(&self, transition: &[f64], at: usize) -> f64 {
+        let k = self.design.layout.regimes;
+        transition[at] / remainder(&self.design.held_transitions()[at - at % k..][..k])
     }
 
     /// The derivative of the logarithm of a ratio with respect to its root.
     fn log_slope(root: f64) -> f64 {
-        2.0 * root / (root * root + SMALLEST_RATIO)
+        2.0 * root / (root * root + SMALLEST_PROBABILITY)
     }
 
     /// The negative log-likelihood and its gradient at each of `points`.
@@ -86,10 +92,14 @@ impl<'a> Coordinates<'a> {
                 let (statistics, shares) = evaluator.read(lane);
                 let mut gradient = maximization::gradient(self.design, values, statistics);
                 gradient.iter_mut().zip(&self.units).for_each(|(slope, unit)| *slope *= -unit);
-                let scores = maximization::transition_scores(transition, statistics, shares);
+                let mut scores = maximization::transition_scores(transition, statistics, shares);
+                let held = scores.iter_mut().zip(self.design.held_transitions());
+                held.filter(|(_, held)| held.is_some()).for_each(|(score, _)| *score = 0.0);
                 for (&at, &root) in self.free.iter().zip(&x[self.units.len()..]) {
                     let row: f64 = scores[at - at % k..][..k].iter().sum();
-                    gradient.push(Self::log_slope(root) * (transition[at] * row - scores[at]));
+                    gradient.push(
+                        Self::log_slope(root) * (self.share(transition, at) * row - scores[at]),
+                    );
                 }
                 results.push((-log_likelihoods.0[lane], gradient));
             }
@@ -127,6 +137,9 @@ impl<'a> Coordinates<'a> {
         let size = self.centre.len();
         let mut bounds = Bounds::uniform(size, f64::NEG_INFINITY, f64::INFINITY);
         bounds.lower[self.design.layout.variance_slots()].fill(LOG_VARIANCE_FLOOR);
+        for slot in (0..self.units.len()).filter(|&slot| self.design.held[slot].is_some()) {
+            (bounds.lower[slot], bounds.upper[slot]) = (self.centre[slot], self.centre[slot]);
+        }
         let stopping =
             Stopping { tolerance: 1e-9 + 1e-12 * self.design.nobs() as f64, max_iterations };
         let mut unused = DMatrix::zeros(size, size);
@@ -137,7 +150,8 @@ impl<'a> Coordinates<'a> {
         newton(&mut objective, &self.centre, &bounds, Curvature::Always, stopping)
     }
 
-    /// The observed information at the centre, by central differences of the gradient.
+    /// The observed information at the centre, by central differences of the gradient. They run
+    /// in lanes, eight at a time.
     pub(super) fn information(&self, evaluator: &mut Evaluator<'_>) -> DMatrix<f64> {
         const STEP: f64 = 1e-5;
         let size = self.centre.len();
@@ -156,7 +170,7 @@ impl<'a> Coordinates<'a> {
         let (design, slots, size) = (self.design, self.units.len(), self.centre.len());
         let Parameters { values, transition } = self.parameters(&self.centre);
         let natural = design.natural(&values);
-        let mut jacobian = DMatrix::zeros(size, size);
+        let mut jacobian = DMatrix::zeros(design.layout.parameters(), size);
         for j in 0..slots {
             let unit = if design.layout.variance_slots().contains(&j) {
                 natural[j]
@@ -167,9 +181,10 @@ impl<'a> Coordinates<'a> {
             change.iter().enumerate().for_each(|(i, change)| jacobian[(i, j)] = *change);
         }
         let k = design.layout.regimes;
-        for (i, reported) in design.layout.reported_transitions().enumerate() {
+        let reported = design.layout.reported_transitions().enumerate();
+        for (i, reported) in reported.filter(|(_, at)| design.held_transitions()[*at].is_none()) {
             for (j, &at) in self.free.iter().enumerate().filter(|(_, at)| *at / k == reported / k) {
-                let own = f64::from(at == reported) - transition[at];
+                let own = f64::from(at == reported) - self.share(&transition, at);
                 jacobian[(slots + i, slots + j)] =
                     transition[reported] * own * Self::log_slope(self.centre[slots + j]);
             }
@@ -189,17 +204,21 @@ mod tests {
     use approx::assert_relative_eq;
 
     use super::*;
-    use crate::markov::starts::starts;
+    use crate::markov::starts::Starts;
     use crate::markov::{Form, MarkovSwitching, Switch};
     use crate::numeric::{derivative, random::Random, simd::portable};
 
     /// Models that between them take every path through the kernels.
-    fn models(x: &[f64]) -> [MarkovSwitching; 4] {
+    fn models(x: &[f64]) -> [MarkovSwitching; 5] {
         let all = [Switch::Level, Switch::Ar, Switch::Regressors, Switch::Variance];
         let base = |regimes, form| MarkovSwitching::new(regimes).lags(2).form(form).regressors(x);
         [
             base(2, Form::Intercept).switching([Switch::Ar]),
             base(3, Form::Intercept).switching(all.clone()),
+            base(3, Form::Intercept)
+                .fix("p[0->0]", 0.6)
+                .fix("p[2->1]", 0.0)
+                .fix("intercept[1]", 1.0),
             base(2, Form::MeanAdjusted).switching([Switch::Variance]).trend(crate::Trend::None),
             base(3, Form::MeanAdjusted).switching(all),
         ]
@@ -212,7 +231,7 @@ mod tests {
         for model in models(&x) {
             let design = Design::new(&model, &y).unwrap();
             let mut evaluator = Evaluator::new(&design);
-            let coordinates = Coordinates::around(&design, &starts(&design, 4)[3]);
+            let coordinates = Coordinates::around(&design, &Starts::new(&design).usual(4)[3]);
             let mut at = |x: &[f64]| coordinates.evaluate(&mut evaluator, &[x.to_vec()]).remove(0);
             let numerical = derivative::gradient(&mut |x| at(x).0, &coordinates.centre);
             assert_relative_eq!(
@@ -237,7 +256,7 @@ mod tests {
         let (x, y) = (shifted(5.0), shifted(-2.0));
         for model in models(&x) {
             let design = Design::new(&model, &y).unwrap();
-            let sets = starts(&design, 4);
+            let sets = Starts::new(&design).usual(4);
             let standard = Evaluator::new(&design).filter(&sets);
             let gap = |lane: usize| {
                 let process = design.process(

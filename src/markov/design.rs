@@ -6,21 +6,28 @@
 
 use nalgebra::DMatrix;
 
+use super::held::{fill_rows, resolve};
 use super::histories::{Histories, MAX_LAGS, MAX_REGIMES};
-use super::layout::{Layout, Parameters};
+use super::layout::{Layout, Parameters, Term};
 use super::{Form, MarkovChain, MarkovProcess, MarkovSwitching, Switch};
-use crate::inference::check_names;
+use crate::inference::{Given, check_names};
 use crate::numeric::{check, least_squares::Qr, scale::Scale, vector};
 use crate::{Error, Result, Trend, Variables};
 
 const MAX_PARAMETERS: usize = 200;
 /// The most filtered probabilities, or moments, that one pass may hold for each start.
 const MAX_STORED: usize = 1 << 23;
+/// Keeps every move possible, so that the chain always has one stationary distribution.
+pub(super) const SMALLEST_PROBABILITY: f64 = 1e-16;
 
 #[derive(Debug)]
 pub(super) struct Design {
     pub(super) histories: Histories,
     pub(super) layout: Layout,
+    /// The user's values for the slots and then for the whole transition matrix.
+    pub(super) given: Given,
+    /// The fixed ones among those, in standard units.
+    pub(super) held: Vec<Option<f64>>,
     /// One row for each term of the likelihood. For each lag up to the depth it has the response
     /// and the linear terms other than the level, and it ends with a 1. An innovation is a linear
     /// function of a row, whatever the regimes.
@@ -45,21 +52,31 @@ pub(super) struct Design {
 
 impl Design {
     pub(super) fn new(model: &MarkovSwitching, y: &[f64]) -> Result<Self> {
+        Self::after(model, y, 0)
+    }
+
+    /// The design without the first `skipped` observations.
+    pub(super) fn after(model: &MarkovSwitching, y: &[f64], skipped: usize) -> Result<Self> {
         let (histories, layout) = structure(model, y)?;
+        let (y, given) = (&y[skipped..], resolve(&model.controls, &layout)?);
         let has_level = model.trend != Trend::None;
+        // A fixed level is a slot of its own only if the regressors keep their origin.
+        let is_centred = has_level
+            && (0..layout.regimes).all(|j| given.fixed[layout.linear[0].slot(j)].is_none());
         let own_lags = model.lags - histories.depth;
         let (response, n) = (&y[own_lags..], y.len() - own_lags);
         let scale = Scale::varying("the series", response)?;
 
         let ones = vec![1.0; n];
         let lagged = (1..=own_lags).map(|lag| &y[own_lags - lag..y.len() - lag]);
-        let given = model.regressors.iter().flat_map(Variables::columns).map(|x| &x[own_lags..]);
-        let sources = has_level.then_some(&ones[..]).into_iter().chain(lagged).chain(given);
+        let regressors = model.regressors.iter().flat_map(Variables::columns);
+        let regressors = regressors.map(|x| &x[skipped + own_lags..]);
+        let sources = has_level.then_some(&ones[..]).into_iter().chain(lagged).chain(regressors);
         let (mut columns, mut centres, mut spreads, mut magnitudes) =
             (vec![], vec![], vec![], vec![]);
         for (index, (source, term)) in sources.zip(&layout.linear).enumerate() {
             // A common level cannot absorb a shift in a regressor whose coefficient switches.
-            let absorbed = has_level && index > 0 && (layout.linear[0].switches || !term.switches);
+            let absorbed = is_centred && index > 0 && (layout.linear[0].switches || !term.switches);
             let own = Scale::of(source);
             let centre = if absorbed && !own.is_rounding(own.std_dev) { own.mean } else { 0.0 };
             let spread = own.std_dev.hypot(own.mean - centre).max(f64::MIN_POSITIVE);
@@ -104,9 +121,11 @@ impl Design {
         }
         let units = spreads.iter().map(|spread| response_unit / spread).collect();
         let series = y[model.lags..].to_vec();
-        Ok(Self {
+        let mut design = Self {
             histories,
             layout,
+            held: given.fixed.clone(),
+            given,
             rows,
             width,
             pooled_ar,
@@ -117,7 +136,33 @@ impl Design {
             pooled,
             response_unit,
             has_level,
-        })
+        };
+        let mut standard = vec![0.0; design.layout.slots()];
+        design.standardize(&design.given.fixed, &mut standard);
+        for (at, held) in design.held.iter_mut().enumerate() {
+            *held = held.map(|p| standard.get(at).copied().unwrap_or(p.max(SMALLEST_PROBABILITY)));
+        }
+        Ok(design)
+    }
+
+    /// The fixed entries of the transition matrix.
+    pub(super) fn held_transitions(&self) -> &[Option<f64>] {
+        &self.held[self.layout.slots()..]
+    }
+
+    /// Gives a point the fixed values, and rows of probabilities that add up to one.
+    pub(super) fn hold(&self, Parameters { values, transition }: &mut Parameters) {
+        values.iter_mut().zip(&self.held).for_each(|(value, held)| *value = held.unwrap_or(*value));
+        fill_rows(self.held_transitions(), transition);
+    }
+
+    /// Whether what is fixed tells the regimes apart, so that they must keep their numbers.
+    pub(super) fn keeps_labels(&self) -> bool {
+        let fixed = &self.given.fixed;
+        let differs = |term: &Term| {
+            (1..self.layout.regimes).any(|regime| fixed[term.slot(regime)] != fixed[term.slot(0)])
+        };
+        self.layout.terms().any(differs) || self.held_transitions().iter().any(Option::is_some)
     }
 
     /// The number of terms in the likelihood.
@@ -143,6 +188,30 @@ impl Design {
     /// The variance of the innovations with one regime.
     pub(super) fn pooled_variance(&self) -> f64 {
         root_mean_square(&self.innovations).powi(2)
+    }
+
+    /// The log-likelihood with one regime, in standard units and without 2π.
+    pub(super) fn pooled_log_likelihood(&self) -> f64 {
+        -0.5 * self.nobs() as f64 * (self.pooled_variance().ln() + 1.0)
+    }
+
+    /// Changes the slots for which `natural` has a value, in the user's units.
+    pub(super) fn standardize(&self, natural: &[Option<f64>], values: &mut [f64]) {
+        let layout = &self.layout;
+        for slot in layout.ar_slots() {
+            values[slot] = natural[slot].unwrap_or(values[slot]);
+        }
+        for slot in layout.variance_slots() {
+            let standard = |variance: f64| variance.ln() - 2.0 * self.response_unit.ln();
+            values[slot] = natural[slot].map_or(values[slot], standard);
+        }
+        // The level comes last, since in the user's units it moves with the other terms.
+        for (term, unit) in layout.linear.iter().zip(&self.units).rev() {
+            let now = self.natural(values);
+            for slot in term.slot(0)..=term.slot(layout.regimes - 1) {
+                values[slot] += natural[slot].map_or(0.0, |value| (value - now[slot]) / unit);
+            }
+        }
     }
 
     /// The slots in the user's units, with variances in place of their logarithms.
@@ -183,11 +252,13 @@ impl Design {
     /// The regimes in their documented order.
     pub(super) fn order(&self, parameters: &Parameters) -> Vec<usize> {
         let layout = &self.layout;
-        let first = layout.terms().find(|term| term.switches);
-        let key = first.filter(|_| !layout.variance.switches).unwrap_or(&layout.variance);
-        let natural = self.natural(&parameters.values);
         let mut order: Vec<usize> = (0..layout.regimes).collect();
-        order.sort_by(|&a, &b| natural[key.slot(a)].total_cmp(&natural[key.slot(b)]));
+        let is_key = |term: &&Term| term.switches && self.held[term.slot(0)].is_none();
+        let key = [&layout.variance].into_iter().chain(layout.terms()).find(is_key);
+        if let Some(key) = key.filter(|_| !self.keeps_labels()) {
+            let natural = self.natural(&parameters.values);
+            order.sort_by(|&a, &b| natural[key.slot(a)].total_cmp(&natural[key.slot(b)]));
+        }
         order
     }
 
@@ -201,7 +272,7 @@ impl Design {
         let (layout, k) = (&self.layout, self.layout.regimes);
         let (level, rest) = layout.linear.split_at(usize::from(self.has_level));
         let (own_lags, regressors) = rest.split_at(model.lags - layout.ar.len());
-        let by_regime = |terms: &[super::layout::Term]| -> Vec<Vec<f64>> {
+        let by_regime = |terms: &[Term]| -> Vec<Vec<f64>> {
             (0..k)
                 .map(|regime| terms.iter().map(|term| natural[term.slot(regime)]).collect())
                 .collect()

@@ -28,10 +28,7 @@ impl Statistics {
     pub(super) fn of_path(design: &Design, path: &[usize]) -> Self {
         let (histories, width) = (&design.histories, design.width);
         let mut statistics = Self::zeros(design);
-        let mut tuple =
-            (0..histories.depth).fold(0, |tuple, _| histories.successors[tuple] + path[0]);
-        for (row, regime) in design.rows.chunks_exact(width).zip(path) {
-            tuple = histories.successors[tuple] + regime;
+        for (row, tuple) in design.rows.chunks_exact(width).zip(histories.along(path)) {
             let moments = &mut statistics.moments[tuple * width * width..][..width * width];
             for (sums, left) in moments.chunks_exact_mut(width).zip(row) {
                 sums.iter_mut().zip(row).for_each(|(sum, right)| *sum += left * right);
@@ -147,8 +144,8 @@ impl<'a> Evaluator<'a> {
         self.shares.push(shares);
     }
 
-    /// The filtered probabilities, row after row, after [`filter`](Self::filter).
-    pub(super) fn filtered(&self) -> &[Lanes] {
+    /// The probabilities of the tuples, row after row, as the last pass left them.
+    pub(super) fn probabilities(&self) -> &[Lanes] {
         &self.lanes.probabilities
     }
 

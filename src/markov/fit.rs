@@ -27,10 +27,10 @@ impl MarkovFit {
     pub(super) fn new(
         mut filter: MarkovFilter,
         estimates: Estimates,
+        free: usize,
         warnings: Vec<Warning>,
         starts: usize,
     ) -> Self {
-        let free = estimates.iter().filter(|estimate| !estimate.is_fixed()).count();
         let criteria = Criteria::new(filter.log_likelihood(), free, filter.nobs());
         filter.warnings.clone_from(&warnings);
         Self { filter, estimates, criteria, warnings, starts }
@@ -56,7 +56,8 @@ impl MarkovFit {
         &self.warnings
     }
 
-    /// The number of points from which the search started.
+    /// The number of points from which the search started, besides those that it derived from
+    /// outliers and from nested models.
     pub fn starts(&self) -> usize {
         self.starts
     }

@@ -1,13 +1,14 @@
 //! Bayesian estimation of a switching regression.
 
+use super::candidate::Kind;
 use super::design::Design;
 use super::sampler::{Plan, sample};
-use super::search::search;
+use super::search::{Outcome, search};
 use super::{Form, MarkovPosterior, MarkovSwitching};
 use crate::inference::Progress;
 use crate::numeric::check;
 use crate::stored::Version;
-use crate::{Error, Result};
+use crate::{Error, Result, Warning};
 
 /// The prior of a [`Gibbs`] sampler. It treats all regimes alike, and is free of units.
 ///
@@ -190,8 +191,8 @@ impl Gibbs {
     /// Draws from the posterior.
     ///
     /// # Errors
-    /// As for [`MarkovSwitching::fit`]. Also if the model has lags in the mean-adjusted form, an
-    /// option is out of its range, or the draws would hold more than 10⁸ numbers.
+    /// As for [`MarkovSwitching::fit`]. Also if the model has lags in the mean-adjusted form or
+    /// a fixed parameter, an option is out of its range, or the draws would hold more than 10⁸ numbers.
     pub fn fit(&self, y: &[f64], seed: u64) -> Result<MarkovPosterior> {
         self.prior.check()?;
         check::count("the number of chains", self.chains, 1, 64)?;
@@ -204,6 +205,10 @@ impl Gibbs {
                 "the intercept form for the Gibbs sampler",
             ));
         }
+        if let Some(name) = self.model.controls.fixed.keys().next() {
+            let parameter = format!("the parameter {name:?}");
+            return Err(Error::invalid(&parameter, "fixed", "free for the Gibbs sampler"));
+        }
         let design = Design::new(&self.model, y)?;
         check::elements(
             "the number of values drawn",
@@ -211,7 +216,7 @@ impl Gibbs {
         )?;
         let visits = [self.chains, design.nobs(), design.layout.regimes];
         check::elements("the number of chains times observations times regimes", &visits)?;
-        let mode = search(&design, self.model.rules(&design)?)?.best;
+        let Outcome { best: mode, passed_over, .. } = search(&self.model, y, &design)?;
         let at_mode = design.process(
             &self.model,
             &design.natural(&mode.parameters.values),
@@ -226,6 +231,13 @@ impl Gibbs {
             seed,
         };
         let chains = sample(&design, &mode.parameters, at_mode.smoothed(), plan, &self.progress);
-        MarkovPosterior::new(&self.model, &design, plan, &chains)
+        let collapsed = passed_over.iter().chain([&mode]).find(|end| end.kind == Kind::Collapsed);
+        let unbounded = collapsed.map(|end| {
+            let reason = end.irregularity(&design);
+            let detail =
+                format!("only the prior bounds the posterior near a point at which {reason}");
+            Warning::Degenerate { detail }
+        });
+        MarkovPosterior::new(&self.model, &design, plan, &chains, unbounded)
     }
 }

@@ -54,6 +54,15 @@ impl Histories {
         self.digits[tuple * (self.depth + 1)]
     }
 
+    /// The tuple of each period of a path of regimes. Earlier periods share the first one's regime.
+    pub(super) fn along(&self, path: &[usize]) -> impl Iterator<Item = usize> {
+        let before = (0..self.depth).fold(0, |tuple, _| self.successors[tuple] + path[0]);
+        path.iter().scan(before, |tuple, regime| {
+            *tuple = self.successors[*tuple] + regime;
+            Some(*tuple)
+        })
+    }
+
     /// The moves inside `tuple`, as positions in a transition matrix that is stored by rows.
     pub(super) fn moves(&self, tuple: usize) -> impl Iterator<Item = usize> {
         self.history(tuple).windows(2).map(|pair| pair[1] * self.regimes + pair[0])

@@ -7,9 +7,10 @@ use std::ops::Range;
 
 use nalgebra::DMatrix;
 
-use super::chain::{normalize, stationary_sensitivity};
+use super::chain::stationary_sensitivity;
 use super::design::Design;
 use super::expectation::{Statistics, innovation_weights, lag_factor};
+use super::held::fill_rows;
 use super::layout::Parameters;
 use crate::numeric::{cholesky::Cholesky, vector::short_dot};
 
@@ -17,7 +18,7 @@ use crate::numeric::{cholesky::Cholesky, vector::short_dot};
 /// moments mean little below it.
 pub(super) const LOG_VARIANCE_FLOOR: f64 = -23.0;
 /// The EM algorithm cannot bring back a transition once it is zero.
-const TRANSITION_FLOOR: f64 = 1e-8;
+pub(super) const TRANSITION_FLOOR: f64 = 1e-8;
 
 /// A group of coefficients in which the innovations are linear while the others stay fixed.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -137,6 +138,11 @@ pub(super) fn update_values(design: &Design, values: &mut [f64], statistics: &St
         [Block::Linear, Block::Ar].into_iter().filter(|block| !block.slots(design).is_empty())
     {
         let (mut information, mut step) = block.normal_equations(design, values, statistics);
+        for i in (0..step.len()).filter(|i| design.held[block.slots(design).start + i].is_some()) {
+            information.row_mut(i).fill(0.0);
+            information.column_mut(i).fill(0.0);
+            step[i] = 0.0;
+        }
         // The ridge holds the coefficients of an empty regime where they are.
         (0..step.len()).for_each(|i| information[(i, i)] += 1e-8 + 1e-11 * information[(i, i)]);
         if let Some(factor) = Cholesky::new(&information) {
@@ -150,7 +156,8 @@ pub(super) fn update_values(design: &Design, values: &mut [f64], statistics: &St
     for (slot, dispersion) in
         design.layout.variance_slots().zip(dispersions(design, values, statistics))
     {
-        values[slot] = (dispersion.sum_of_squares / dispersion.count).ln().max(LOG_VARIANCE_FLOOR);
+        let best = (dispersion.sum_of_squares / dispersion.count).ln().max(LOG_VARIANCE_FLOOR);
+        values[slot] = design.held[slot].unwrap_or(best);
     }
 }
 
@@ -182,11 +189,9 @@ pub(super) fn update(
     for (at, probability) in parameters.transition.iter_mut().enumerate() {
         *probability = scores[at].max(0.25 * statistics.moves[at]).max(f64::MIN_POSITIVE);
     }
-    for row in parameters.transition.chunks_exact_mut(shares.len()) {
-        normalize(row);
-        row.iter_mut().for_each(|probability| *probability = probability.max(TRANSITION_FLOOR));
-        normalize(row);
-    }
+    fill_rows(design.held_transitions(), &mut parameters.transition);
+    parameters.transition.iter_mut().for_each(|p| *p = p.max(TRANSITION_FLOOR));
+    fill_rows(design.held_transitions(), &mut parameters.transition);
 }
 
 /// The gradient of the log-likelihood with respect to the slots.

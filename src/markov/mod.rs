@@ -31,6 +31,7 @@
 //! # Ok::<(), lagwise::Error>(())
 //! ```
 
+mod candidate;
 mod chain;
 mod coordinates;
 mod design;
@@ -40,6 +41,7 @@ mod filter;
 mod fit;
 mod forecast;
 mod gibbs;
+mod held;
 mod histories;
 mod lane_filter;
 mod layout;
@@ -47,8 +49,10 @@ mod log_filter;
 mod maximization;
 mod mixing;
 mod model;
+mod nested;
 mod posterior;
 mod process;
+mod race;
 mod sampler;
 mod search;
 mod starts;

@@ -1,8 +1,9 @@
 //! The specification of a Markov switching model.
 
 use super::design::Design;
-use super::search::{Rules, search};
+use super::search::search;
 use super::{MarkovFit, estimation};
+use crate::inference::{Controls, control_methods};
 use crate::model::implement;
 use crate::numeric::check;
 use crate::stored::Version;
@@ -83,19 +84,36 @@ pub enum Switch {
 ///
 /// # Estimation
 /// The likelihood has local maxima, so the EM algorithm (Hamilton 1990) runs from many fixed
-/// starts. Newton's method then takes the best few to a maximum of the exact likelihood. Standard
-/// errors come from the observed information. The result involves no seed. No search can promise
-/// the highest maximum: where the regimes are faint, see whether more starts change the fit.
+/// starts. Newton's method then takes the best few to a maximum of the exact likelihood. Unless one
+/// regular maximum leads all else by 20, the search goes on from regimes made of outliers, and from
+/// the fits with one regime, one switching part or one lag fewer (beyond five lags, with four).
+/// Standard errors come from the observed information. The result involves no seed. No search can
+/// promise the highest maximum: where the regimes are faint, see whether more starts change the fit.
 ///
-/// A regime can always raise the likelihood by closing in on a few observations, without bound if
-/// the variance switches. So the fit is the best *regular* maximum: each regime holds more than 5
-/// observations, and the smallest variance is above 1% of the largest. An irregular maximum is
-/// returned, with a warning, only if there is no other, or if the evidence for it is overwhelming:
-/// a log-likelihood higher by 20, with no variance tending to zero.
+/// A maximum is *regular* if each regime holds more than 5 observations, and the smallest variance
+/// is above 1% of the largest. Any other fit has a warning. With a common variance the likelihood is
+/// bounded, and the fit is the highest maximum. If the variance switches, a regime can raise the
+/// likelihood without bound by closing in on some observations. So these rules hold for a regime
+/// that is quieter than the commonest:
+///
+/// | the regime | its maximum is the fit |
+/// | --- | --- |
+/// | holds up to 5 observations, or under 30 with a variance below that 1% | if it leads by 20 in log-likelihood |
+/// | has a variance that tends to zero, or is below that 1% on a handful or on one recurring step of a rounded series | if there is no other |
+///
+/// A warning tells of a higher point that was passed over, unless it is such a handful and no nested
+/// model fits better. Another tells if the fitted process explodes.
 ///
 /// # Order of the regimes
 /// By increasing variance if that switches. Otherwise by increasing intercept or mean, or failing
 /// that by the first coefficient that switches.
+///
+/// # Fixed and starting values
+/// [`fix`](Self::fix) and [`start_at`](Self::start_at) take the names of
+/// [`MarkovFit::estimates`], and any entry `p[i->j]` of the transition matrix. A switching term's
+/// name without its brackets stands for all regimes. If what is fixed tells the regimes apart, they
+/// keep those numbers and are not put in order. Fixed probabilities must leave every regime
+/// reachable from every other.
 ///
 /// # Limits
 /// 2 to 10 regimes, 50 lags and 200 parameters. The filter has K = k states, or kᵖ⁺¹ in the
@@ -112,6 +130,11 @@ pub enum Switch {
 /// let fit = MarkovSwitching::new(2).switching([Switch::Level, Switch::Variance]).fit(&y)?;
 /// assert!(fit.estimates().named("variance[1]")?.interval(0.999)?.contains(4.0));
 /// assert!(fit.log_likelihood() >= truth.filter(&y)?.log_likelihood());
+///
+/// // Regime 0 is now the one with the mean −1.
+/// let model = MarkovSwitching::new(2).switching([Switch::Level, Switch::Variance]);
+/// let restricted = model.fix("intercept[0]", -1.0).fit(&y)?;
+/// assert!(restricted.estimates().named("variance[0]")?.interval(0.999)?.contains(4.0));
 /// # Ok::<(), lagwise::Error>(())
 /// ```
 #[derive(Debug, Clone, PartialEq)]
@@ -130,7 +153,9 @@ pub struct MarkovSwitching {
     pub(super) regressors: Option<Variables>,
     pub(super) trend: Trend,
     starts: Option<usize>,
-    min_variance_ratio: f64,
+    pub(super) min_variance_ratio: f64,
+    #[cfg_attr(feature = "serde", serde(default))]
+    pub(super) controls: Controls,
 }
 
 impl MarkovSwitching {
@@ -146,6 +171,7 @@ impl MarkovSwitching {
             trend: Trend::Constant,
             starts: None,
             min_variance_ratio: 0.01,
+            controls: Controls::default(),
         }
     }
 
@@ -193,19 +219,22 @@ impl MarkovSwitching {
         self
     }
 
+    control_methods!();
+
     /// Estimates the model by maximum likelihood.
     ///
     /// # Errors
     /// If a value is not finite, the series has no more rows after its lags than the model has
     /// parameters, it is constant or fitted exactly, the regressors are collinear or of another
-    /// length, a part that should switch is not in the model, or a limit is exceeded.
+    /// length, a part that should switch is not in the model, a fixed or starting value is
+    /// unknown or impossible, or a limit is exceeded.
     pub fn fit(&self, y: &[f64]) -> Result<MarkovFit> {
         let design = Design::new(self, y)?;
-        let rules = self.rules(&design)?;
-        estimation::finish(self, y, &design, search(&design, rules)?, rules.starts)
+        estimation::finish(self, y, &design, &search(self, y, &design)?)
     }
 
-    pub(super) fn rules(&self, design: &Design) -> Result<Rules> {
+    /// The number of starts, once the options of the search are known to be in range.
+    pub(super) fn start_count(&self, design: &Design) -> Result<usize> {
         // Local maxima multiply with the regimes and with switching dynamics, and thin out as the
         // sample grows.
         let doublings =
@@ -214,7 +243,7 @@ impl MarkovSwitching {
             self.starts.unwrap_or((32 << doublings) * if self.regimes > 2 { 4 } else { 1 });
         check::count("the number of starts", starts, 1, MAX_STARTS)?;
         check::between("the minimum variance ratio", self.min_variance_ratio, 0.0, 1.0)?;
-        Ok(Rules { starts, min_variance_ratio: self.min_variance_ratio })
+        Ok(starts)
     }
 
     /// Whether each regressor switches, once every part named is known to be in the model.

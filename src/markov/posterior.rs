@@ -122,6 +122,7 @@ impl MarkovPosterior {
         design: &Design,
         plan: Plan,
         chains: &[Chain],
+        unbounded: Option<Warning>,
     ) -> Result<Self> {
         let (layout, slots) = (&design.layout, design.layout.slots());
         let width = slots + layout.regimes.pow(2);
@@ -166,7 +167,8 @@ impl MarkovPosterior {
                     ),
                 }
             });
-        let warnings = warnings.collect();
+        let by_prior = set_by_prior(design, plan.prior, &parameters, &smoothed);
+        let warnings = warnings.chain(unbounded).chain(by_prior).collect();
         Ok(Self { parameters, smoothed, process, plan, warnings })
     }
 
@@ -211,10 +213,38 @@ impl MarkovPosterior {
         self.smoothed.nrows()
     }
 
-    /// Reasons to read the draws with care: an R-hat above 1.01, or fewer than 400 effective draws.
+    /// Reasons to read the draws with care: an R-hat above 1.01, fewer than 400 effective draws, or
+    /// a variance that the prior sets, as when a regime sits on repeated values.
     pub fn warnings(&self) -> &[Warning] {
         &self.warnings
     }
+}
+
+/// Warns of the variances that owe more to the prior than to the data.
+///
+/// Given the rest, 1/σ² has the mean (a + n/2)/(cs² + SS/2). So its mean over the draws gives the
+/// share of cs² in that denominator.
+fn set_by_prior(
+    design: &Design,
+    prior: Prior,
+    parameters: &[Marginal],
+    smoothed: &DMatrix<f64>,
+) -> Option<Warning> {
+    let layout = &design.layout;
+    let unit_variances = design.natural(&vec![0.0; layout.slots()]);
+    let is_set = |&slot: &usize| {
+        let regimes = (0..layout.regimes).filter(|&regime| layout.variance.slot(regime) == slot);
+        let count: f64 = regimes.map(|regime| smoothed.column(regime).sum()).sum();
+        let draws = parameters[slot].draws();
+        let precision =
+            draws.iter().map(|v| unit_variances[slot] / v).sum::<f64>() / draws.len() as f64;
+        prior.variance_scale * precision > 0.5 * (prior.variance_shape + 0.5 * count)
+    };
+    let names: Vec<&str> =
+        layout.variance_slots().filter(is_set).map(|slot| parameters[slot].name()).collect();
+    let detail =
+        format!("the prior's variance scale, more than the data, sets {}", names.join(", "));
+    (!names.is_empty()).then_some(Warning::Degenerate { detail })
 }
 
 impl fmt::Display for MarkovPosterior {

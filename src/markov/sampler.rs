@@ -59,7 +59,7 @@ pub(super) fn sample(
         for sweep in 0..sweeps {
             evaluator.filter(chains.iter().map(|chain| &chain.parameters));
             for (lane, chain) in chains.iter_mut().enumerate() {
-                chain.draw_path(design.layout.regimes, evaluator.filtered(), lane);
+                chain.draw_path(design.layout.regimes, evaluator.probabilities(), lane);
                 chain.draw_parameters(
                     design,
                     &plan.prior,
