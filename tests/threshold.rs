@@ -578,3 +578,12 @@ fn a_forecast_that_runs_away_has_a_warning() {
     assert!(runs_away(model.clone().fix("intercept[1]", -3.0).fix("ar1[1]", 2.0).fit(&y).unwrap()));
     assert!(!runs_away(Tar::new(2).fit(&lynx()).unwrap()));
 }
+
+#[test]
+fn a_coarsely_rounded_driver_lowers_the_default_trim() {
+    // Each regime needs two values of the lag, and those from 2 on have a tenth of the rows.
+    let y: Vec<f64> = noise(400, 1).iter().map(|e| (1.2 * e).round()).collect();
+    let fit = Tar::new(1).regimes(3).fit(&y).unwrap();
+    assert!(fit.warnings()[0].to_string().contains("lowered"), "{fit}");
+    assert!(Tar::new(1).regimes(3).trim(0.16).fit(&y).is_err());
+}

@@ -9,6 +9,7 @@ use crate::{Error, Result, Trend};
 
 /// The most lags of a regime.
 pub(super) const MAX_LAGS: usize = 100;
+pub(super) const DEFAULT_TRIM: f64 = 0.15;
 
 /// The variable sₜ that decides the regime.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -87,7 +88,13 @@ pub(super) struct Options {
 
 impl Options {
     pub(super) fn new(lags: usize) -> Self {
-        Self { lags, trend: Trend::Constant, source: Source::Series, delays: None, trim: 0.15 }
+        Self {
+            lags,
+            trend: Trend::Constant,
+            source: Source::Series,
+            delays: None,
+            trim: DEFAULT_TRIM,
+        }
     }
 
     pub(super) fn driver(&self) -> Driver {

@@ -3,7 +3,7 @@
 use nalgebra::DMatrix;
 
 use super::fit::Estimation;
-use super::options::{Options, option_methods, resolve, threshold_names};
+use super::options::{DEFAULT_TRIM, Options, option_methods, resolve, threshold_names};
 use super::restricted::Restricted;
 use super::sample::Sample;
 use super::split::{Regression, Split, Splitter};
@@ -13,6 +13,9 @@ use crate::model::implement;
 use crate::numeric::{check, least_squares::Qr, vector};
 use crate::stored::Version;
 use crate::{Error, Result, Warning};
+
+/// The trims that are tried in turn where the default leaves no split.
+const FALLBACK_TRIMS: [f64; 2] = [0.1, 0.05];
 
 /// What the thresholds and the delay of a [`Tar`] are chosen by.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
@@ -55,7 +58,7 @@ impl Objective {
 /// | [`regimes`](Self::regimes) | 2 |
 /// | [`driven_by`](Self::driven_by), [`driven_by_time`](Self::driven_by_time) | the series itself |
 /// | [`delay`](Self::delay), [`delays`](Self::delays) | the best of 1 … p for the series; 0 otherwise |
-/// | [`trim`](Self::trim) | 0.15: each regime holds at least this share of the rows |
+/// | [`trim`](Self::trim) | 0.15: each regime holds at least this share of the rows; 0.1 or 0.05, with a warning, if ties leave no split |
 /// | [`trend`](Self::trend) | an intercept in each regime |
 /// | [`objective`](Self::objective) | least squares |
 ///
@@ -163,7 +166,16 @@ impl Tar {
                 response: &regime.response,
                 variance: variance(index),
             });
-        let (delay, split) = self.search(&sample, &regressions.collect::<Vec<_>>())?;
+        let (regressions, mut warnings) = (regressions.collect::<Vec<_>>(), Vec::new());
+        let (delay, split) = self.search(&sample, &regressions).or_else(|refusal| {
+            let is_default = self.options.trim == DEFAULT_TRIM;
+            let mut lower = FALLBACK_TRIMS.into_iter().filter(|_| is_default);
+            let attempt = |trim| Some((trim, self.clone().trim(trim).search(&sample, &regressions).ok()?));
+            let (trim, found) = lower.find_map(attempt).ok_or(refusal)?;
+            let detail = format!("the driver has too few distinct values for the usual trim, which was lowered to {trim}");
+            warnings.push(Warning::Unreliable { detail });
+            Ok::<_, Error>(found)
+        })?;
         let driver = sample.driver(delay)?.0;
         let regime_of =
             |t: usize| split.thresholds.partition_point(|threshold| *threshold <= driver[t]);
@@ -198,7 +210,7 @@ impl Tar {
         }
         let detail =
             "the search for two thresholds reached its limit, so a slightly better pair may exist";
-        let warnings = Vec::from_iter(
+        warnings.extend(
             (split.floor < split.cost).then(|| Warning::Unreliable { detail: detail.into() }),
         );
         let estimation = Estimation { names, values, covariance, fixed, warnings, delay };
