@@ -12,7 +12,9 @@ use super::layout::Parameters;
 use super::maximization::{TRANSITION_FLOOR, update_values};
 use crate::numeric::{random::Random, vector};
 
-/// Among the usual starts, one in this many has a regime of outliers, up to [`USUAL_OUTLIERS`].
+/// An innovation beyond this many standard deviations calls for regimes of outliers among the usual
+/// starts: one in [`OUTLIER_SPACING`], up to [`USUAL_OUTLIERS`].
+const OUTLYING: f64 = 5.0;
 const OUTLIER_SPACING: usize = 8;
 const USUAL_OUTLIERS: usize = 4;
 /// The sizes of the regimes that are made of the largest, highest or lowest innovations.
@@ -49,10 +51,14 @@ impl<'a> Starts<'a> {
     /// The first `count` starts. A longer list begins with the shorter ones.
     pub(super) fn usual(&self, count: usize) -> Vec<Parameters> {
         let (k, features) = (self.design.layout.regimes, self.features.len());
-        let outliers = outliers(&self.design.innovations);
+        let innovations = &self.design.innovations;
+        let is_outlying =
+            vector::max_abs(innovations) > OUTLYING * self.design.pooled_variance().sqrt();
+        let mut outliers = if is_outlying { outliers(innovations) } else { Vec::new() };
+        outliers.truncate(USUAL_OUTLIERS);
         let start = |index: usize| {
             let mut random = Random::stream(0, index);
-            if (index + 1) % OUTLIER_SPACING == 0 && index / OUTLIER_SPACING < USUAL_OUTLIERS {
+            if (index + 1) % OUTLIER_SPACING == 0 && index / OUTLIER_SPACING < outliers.len() {
                 let one_regime = vec![0; self.design.nobs()];
                 return self.moved(
                     &one_regime,
