@@ -110,7 +110,7 @@ fn each_shape_of_outlier_is_told_from_the_others() {
     let cases = [
         (1..2, ["2000Q2", "2000Q2", "stray value"]),
         (40..41, ["2010Q1", "2010Q1", "stray value"]),
-        (40..43, ["2010Q1", "2010Q3", "passing episode"]),
+        (40..43, ["2010Q1", "2010Q3", "unusual run"]),
         (40..80, ["2010Q1", "2010Q1", "shift in level"]),
         (79..80, ["2019Q4", "2019Q4", "too recent to tell"]),
     ];
@@ -122,7 +122,9 @@ fn each_shape_of_outlier_is_told_from_the_others() {
         assert_eq!(json!([outlier["from"], outlier["to"], outlier["kind"]]), json!(expected));
         says(&report["findings"].to_string(), expected[0]);
         assert!(forecast(&report, 0, "std_error") < 1.5, "{expected:?}");
-        assert!((forecast(&report, 3, "forecast") - y[79]).abs() < 6.0, "{expected:?}");
+        // The last value, and the change that followed it a year before.
+        let naive = y[79] + y[76] - y[75];
+        assert!((forecast(&report, 0, "forecast") - naive).abs() < 6.0, "{}", report["findings"]);
     }
 }
 

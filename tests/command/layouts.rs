@@ -182,3 +182,15 @@ fn a_missing_code_is_a_gap() {
     let run = Run::on("y\n3.5\n2.25\n-7\n4.5\n3.25\n1.5\n", &["--missing=-7,-8"]);
     says(&run.file("series.csv"), "\n3,\n");
 }
+
+#[test]
+fn a_quarterly_series_in_a_monthly_file_has_no_gaps() {
+    let row = |t: usize| {
+        let gdp = if t.is_multiple_of(3) { (50 + t * t % 7).to_string() } else { String::new() };
+        format!("{}-{:02}-01,{},{gdp}\n", 2020 + t / 12, t % 12 + 1, t * t % 11)
+    };
+    let file = "date,cpi,gdp\n".to_owned() + &(0..36).map(row).collect::<String>();
+    let run = Run::on(file, &["--column", "gdp"]);
+    says(&run.text(), "The file is monthly, but this series is quarterly.");
+    assert_eq!(run.rows("forecasts.csv")[1][0], "2023Q1");
+}

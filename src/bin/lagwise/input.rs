@@ -114,6 +114,16 @@ impl Source {
                 let dates: Vec<_> = present.iter().map(|&t| all.dates()[t]).collect();
                 (present, Some(Timeline::new(dates)?))
             }
+            Some(all) if all.step().is_none() && is_thinned(&present) => {
+                let own =
+                    Timeline::new(present.iter().map(|&t| all.dates()[t]).collect::<Vec<_>>())?;
+                remarks.push(format!(
+                    "The file is {}, but this series is {}.",
+                    all.spacing(),
+                    own.spacing()
+                ));
+                (present, Some(own))
+            }
             all => (
                 span.clone().collect(),
                 all.as_ref().map(|all| all.slice(span.clone())).transpose()?,
@@ -136,6 +146,13 @@ impl Source {
         let quoted = |column: usize| format!("{:?}", self.name(column));
         some_of(self.columns().into_iter().map(quoted), MAX_NAMES)
     }
+}
+
+/// Whether these rows come at even steps of two or more, as quarters do in a monthly file.
+fn is_thinned(rows: &[usize]) -> bool {
+    let steps = || rows.windows(2).map(|pair| pair[1] - pair[0]);
+    // Months differ in length.
+    steps().min().zip(steps().max()).is_some_and(|(least, most)| least > 1 && 5 * most <= 6 * least)
 }
 
 /// Every guess of the reader, and the first few of its other notes.

@@ -1,5 +1,6 @@
 //! The ARIMA model and the checks of its residuals.
 
+use lagwise::Warning;
 use lagwise::describe::{ArchLm, JarqueBera};
 
 use super::shared::{self, amount, require};
@@ -31,13 +32,21 @@ pub fn write(section: &mut Section, study: &Study) -> Result<()> {
     if study.season.strength == Strength::Absent && order.seasonal_ar() + order.seasonal_ma() > 0 {
         section.say(format!(
             "There is no steady seasonal pattern. The seasonal term takes up correlation at lag {}, \
-             such as seasonal adjustment leaves behind.",
+             which may be chance or a trace of seasonal adjustment.",
             order.period()
         ));
     }
     section.table(shared::estimates("arima", fit.estimates()));
     section.table(shared::criteria("arima_criteria", fit.criteria()));
     section.warn(fit.warnings());
+    for warning in fit.warnings() {
+        if matches!(
+            warning,
+            Warning::Degenerate { .. } | Warning::NotConverged { .. } | Warning::Unreliable { .. }
+        ) {
+            section.find(format!("Take the model with care: {warning}."));
+        }
+    }
     Ok(())
 }
 

@@ -20,7 +20,8 @@ pub fn write(section: &mut Section, study: &Study) -> Result<()> {
         let Outlier { periods, score, is_treated, .. } = outlier;
         let (kind, treatment) = match outlier.shape {
             Shape::Passing if periods.len() == 1 => ("stray value", "taken as missing"),
-            Shape::Passing => ("passing episode", "taken as missing"),
+            Shape::Passing => ("unusual run", "taken as missing"),
+            Shape::Shift if !is_treated => ("jump", "kept"),
             Shape::Shift => ("shift in level", "history moved to match"),
             Shape::Open => ("too recent to tell", "left out of the fit"),
         };

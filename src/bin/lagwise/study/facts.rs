@@ -33,7 +33,8 @@ pub struct Study {
     pub season: Season,
     /// The clean series without its season, and with its gaps bridged.
     pub adjusted: Vec<f64>,
-    pub integration: lagwise::Result<Integration>,
+    /// Or why it cannot be told.
+    pub integration: std::result::Result<Integration, String>,
     pub model: lagwise::Result<Model>,
 }
 
@@ -82,7 +83,16 @@ impl Study {
         let values = outliers::clean(&scaled, &outliers);
         let season = Season::of(&values, period);
         let adjusted = season.remove(&values);
-        let integration = Integration::of(&adjusted);
+        let integration = if 2 * series.gaps() > series.len() {
+            Err("most of the values are missing".into())
+        } else {
+            Integration::of(&adjusted).map_err(|error| match error {
+                lagwise::Error::Degenerate { .. } => {
+                    "the series follows a pattern exactly, which leaves nothing to test".into()
+                }
+                other => other.to_string(),
+            })
+        };
         let horizon =
             settings.horizon.unwrap_or(if period > 2 { MAX_HORIZON.min(2 * period) } else { 10 });
         let model = Model::new(

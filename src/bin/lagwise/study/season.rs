@@ -32,7 +32,7 @@ pub struct Season {
 impl Season {
     pub fn of(y: &[f64], period: usize) -> Self {
         let filled = bridged(y);
-        let strength = if period == 1 || y.len() < 2 * period {
+        let strength = if period == 1 || present(y).len() < 2 * period {
             Strength::Untested
         } else if needs_difference(&filled, period) {
             Strength::Strong
