@@ -44,7 +44,7 @@ pub fn write(section: &mut Section, study: &Study) -> Result<()> {
     };
     let mut findings = Vec::new();
     findings.extend(treated(Shape::Passing).map(|dates| {
-        format!("It is far off its path at {dates}, which the model takes as missing.")
+        format!("It is far out of line at {dates}, which the model takes as missing.")
     }));
     findings.extend(treated(Shape::Shift).map(|dates| {
         format!("Its level shifts at {dates}, which the model takes as a break and not as a usual shock.")

@@ -138,6 +138,6 @@ fn most_values(period: usize) -> usize {
     match period {
         1 => 20_000,
         2..=12 => 4000,
-        _ => (60 * period).min(3000).max(5 * period),
+        _ => (60 * period).min(2000).max(5 * period),
     }
 }

@@ -9,6 +9,9 @@ use super::integration::Integration;
 use super::scale::Scale;
 use super::season::{Season, Strength};
 
+/// Beyond this period every candidate is slow to fit, so the search has fewer.
+const LONG_PERIOD: usize = 24;
+
 pub struct Model {
     pub fit: ArimaFit,
     /// How many models the search tried.
@@ -45,6 +48,9 @@ impl Model {
             .seasonal_differences(seasonal_differences)
             .max_seasonal_ar(if season.is_present() { seasonal_terms } else { 0 })
             .max_seasonal_ma(seasonal_terms);
+        if season.period > LONG_PERIOD {
+            search = search.max_ar(3).max_ma(2).max_seasonal_ar(0);
+        }
         let mut has_line = false;
         if let Some(&Integration { order, slope, .. }) = integration {
             // A seasonal difference removes a unit root too.

@@ -15,6 +15,8 @@ use super::values::{mean, median_spread, present, quantile, robust_spread, seaso
 
 /// A prediction error of this many standard deviations is looked into.
 const SUSPICIOUS: f64 = 3.5;
+/// One of fewer than this many cannot begin an outlier.
+const ORDINARY: f64 = 1.5;
 /// The least score of an outlier.
 const THRESHOLD: f64 = 4.5;
 /// The fall in the sum of squared standardized errors that each value of a run must bring.
@@ -94,7 +96,9 @@ pub fn find(y: &[f64], period: usize) -> Result<Vec<Outlier>> {
     let Some(pilot) = Pilot::fit(y, if is_seasonal { period } else { 1 })? else {
         return Ok(Vec::new());
     };
-    let longest = (2 * period).clamp(8, MAX_RUN).min(y.len() / 6).max(1);
+    // Two years of months. Each trial of a run costs much more where the period is longer.
+    let longest =
+        if period > 12 { 6 } else { (2 * period).clamp(8, MAX_RUN) }.min(y.len() / 6).max(1);
     let (mut rest, mut found) = (y.to_vec(), Vec::<Outlier>::new());
     for _ in 0..MAX_OUTLIERS.min(y.len() / 10) {
         let errors = pilot.errors(&rest)?;
@@ -111,6 +115,8 @@ pub fn find(y: &[f64], period: usize) -> Result<Vec<Outlier>> {
 struct Alarm {
     /// That of the largest, and of the first few before it. An outlier spoils later predictions too.
     indices: Vec<usize>,
+    /// The periods just before those, unless their errors are ordinary.
+    onsets: Vec<usize>,
     /// The standard deviation of the errors, or of those nearby if that is larger.
     spread: f64,
 }
@@ -133,7 +139,10 @@ impl Alarm {
         let spread = spread(largest);
         let earlier = (largest.saturating_sub(echo)..largest)
             .filter(|&t| errors[t].abs() > SUSPICIOUS * spread);
-        Some(Self { indices: earlier.take(2).chain([largest]).collect(), spread })
+        let indices: Vec<usize> = earlier.take(2).chain([largest]).collect();
+        let onsets =
+            indices.iter().map(|t| t - 1).filter(|&t| !(errors[t].abs() < ORDINARY * spread));
+        Some(Self { onsets: onsets.collect(), indices, spread })
     }
 }
 
@@ -177,7 +186,7 @@ impl Pilot {
 
     /// The outlier that accounts best for the alarm, judged on the few cycles around it.
     fn explain(&self, y: &[f64], alarm: &Alarm, longest: usize) -> Option<Outlier> {
-        let (centre, reach) = (alarm.indices[0], 2 * MAX_RUN + 4 * self.period);
+        let (centre, reach) = (alarm.indices[0], 2 * MAX_RUN + 3 * self.period);
         let window = centre.saturating_sub(reach)..y.len().min(centre + reach);
         let squares = |outlier: Option<&Outlier>| {
             let mut trial = y[..window.end].to_vec();
@@ -220,6 +229,6 @@ impl Pilot {
             .iter()
             .flat_map(|&t| [t.checked_sub(self.period), t.checked_sub(self.period + 1)]);
         let unseen = unseen.flatten().filter(|&start| start <= self.period);
-        alarm.indices.iter().flat_map(|&t| [t - 1, t]).chain(unseen).collect()
+        alarm.indices.iter().chain(&alarm.onsets).copied().chain(unseen).collect()
     }
 }
