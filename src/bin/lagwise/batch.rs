@@ -71,7 +71,7 @@ pub fn forecast_all(source: &Source, options: &Options) -> Result<()> {
     report.section("Forecasts", |section| {
         section.find(format!("There are forecasts for {} of {total} series.", total - failed));
         section.say(
-            "The table has the first forecast of each series, and the number of outliers kept out \
+            "The table has the first forecast of each series, and the number of outliers left out \
              of its model. --out and --json give every horizon, and --column the full report.",
         );
         section.table(Table::new("summary", &SUMMARY, summary));

@@ -4,7 +4,7 @@ use lagwise::{describe, plot};
 
 use crate::Result;
 use crate::input::Selection;
-use crate::report::{Cell, Section, Table, count, quantity, some_of};
+use crate::report::{Cell, Section, Table, quantity, some_of};
 use crate::series::Series;
 use crate::study::{Scale, Study, present};
 
@@ -40,10 +40,10 @@ pub fn write(section: &mut Section, selection: &Selection, study: &Study) -> Res
         ));
     }
     if study.series.len() < series.len() {
-        section.say(format!(
-            "After this section, the report is about the last {}, {}.",
-            count(study.series.len(), "period"),
-            study.series.span()
+        let (count, span) = (study.series.len(), study.series.span());
+        section.find(format!(
+            "The rest of the report is about its last {count} {}, {span}.",
+            series.periods()
         ));
     }
     if series.timeline.is_none() && study.settings.period.is_none() && study.season.period > 1 {

@@ -9,14 +9,16 @@ use lagwise::{Lags, Spacing, plot};
 use super::shared::{amount, p_value, require, stationary_name};
 use crate::Result;
 use crate::report::{Cell, Section, Table, rounded};
-use crate::study::{Strength, Study};
+use crate::study::{Strength, Study, quantile};
 
 /// A cycle is named only if the sample holds it so many times.
 const MIN_REPEATS: usize = 4;
 /// A peak of the spectrum counts if it is this many times as high as both ends and the median.
 const PROMINENCE: f64 = 3.0;
 /// An ordinate of the periodogram is a regular cycle if it is this many times all others nearby.
-const LINE_PROMINENCE: f64 = 15.0;
+const LINE_OVER_ALL: f64 = 15.0;
+/// Or, since its harmonics may be among those, this many times their median.
+const LINE_OVER_MEDIAN: f64 = 200.0;
 const MAX_LAGS: usize = 200;
 const MONTHS: [&str; 12] = [
     "January",
@@ -98,14 +100,14 @@ pub fn write(section: &mut Section, study: &Study) -> Result<Option<f64>> {
 fn cycle(y: &[f64]) -> Result<Option<f64>> {
     let (raw, smooth) = (spectrum::periodogram(y)?, ArSpectrum::new().estimate(y)?);
     let (top, power) = (peak(&raw), raw.density());
-    let mut nearby = (0..power.len().min(3 * top + 10)).filter(|j| j.abs_diff(top) > 2);
-    let is_line = nearby.all(|j| power[top] > LINE_PROMINENCE * power[j]);
+    let nearby = &power[..power.len().min(3 * top + 10)];
+    let is_line = power[top] > LINE_OVER_MEDIAN * quantile(nearby, 0.5)
+        || (0..nearby.len())
+            .all(|j| j.abs_diff(top) <= 2 || power[top] > LINE_OVER_ALL * nearby[j]);
 
-    let mut sorted = smooth.density().to_vec();
-    let (first, last) = (sorted[0], sorted[sorted.len() - 1]);
-    sorted.sort_by(f64::total_cmp);
-    let is_hump =
-        sorted[sorted.len() - 1] > PROMINENCE * first.max(last).max(sorted[sorted.len() / 2]);
+    let density = smooth.density();
+    let floor = quantile(density, 0.5).max(density[0]).max(density[density.len() - 1]);
+    let is_hump = density[peak(&smooth)] > PROMINENCE * floor;
 
     let found =
         [(is_line, &raw), (is_hump, &smooth)].into_iter().find(|(stands_out, _)| *stands_out);

@@ -14,7 +14,7 @@ pub fn write(section: &mut Section, study: &Study) -> Result<()> {
     }
     section.say(
         "These are the largest surprises to a simple model, in standard deviations of its errors at \
-         the time. A surprise is kept from the tests and the model only if it would dominate them.",
+         the time. A surprise is left out of the tests and the model only if it would dominate them.",
     );
     let row = |outlier: &Outlier| {
         let Outlier { periods, score, is_treated, .. } = outlier;

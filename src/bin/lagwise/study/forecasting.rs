@@ -9,8 +9,9 @@ use super::integration::Integration;
 use super::scale::Scale;
 use super::season::{Season, Strength};
 
-/// Beyond this period every candidate is slow to fit, so the search has fewer.
+/// Beyond this period or this length every candidate is slow to fit, so the search has fewer.
 const LONG_PERIOD: usize = 24;
+const LONG_SERIES: usize = 2000;
 
 pub struct Model {
     pub fit: ArimaFit,
@@ -42,14 +43,18 @@ impl Model {
         horizon: usize,
     ) -> Result<Self> {
         let seasonal_differences = usize::from(season.strength == Strength::Strong);
-        let seasonal_terms = max_seasonal_terms(season);
+        let is_long = y.len() > LONG_SERIES;
+        let seasonal_terms = max_seasonal_terms(season).min(if is_long { 1 } else { 2 });
         let mut search = AutoArima::new()
             .period(season.period)
             .seasonal_differences(seasonal_differences)
             .max_seasonal_ar(if season.is_present() { seasonal_terms } else { 0 })
             .max_seasonal_ma(seasonal_terms);
+        if is_long || season.period > LONG_PERIOD {
+            search = search.max_ar(3).max_ma(2);
+        }
         if season.period > LONG_PERIOD {
-            search = search.max_ar(3).max_ma(2).max_seasonal_ar(0);
+            search = search.max_seasonal_ar(0);
         }
         let mut has_line = false;
         if let Some(&Integration { order, slope, .. }) = integration {

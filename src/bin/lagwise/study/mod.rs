@@ -17,4 +17,4 @@ pub use integration::{Integration, MIN_TESTED, Verdict};
 pub use outliers::{Outlier, Shape};
 pub use scale::Scale;
 pub use season::{Season, Strength};
-pub use values::{changes, present};
+pub use values::{changes, present, quantile};

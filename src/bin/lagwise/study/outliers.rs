@@ -73,7 +73,7 @@ impl Outlier {
         let (share, score) = match (self.shape, self.periods.len()) {
             (Shape::Shift, _) => (0.25, 8.0),
             (_, 1) => (0.05, THRESHOLD),
-            _ => (0.1, 6.5),
+            _ => (0.2, 6.5),
         };
         self.score.powi(2) > share * n as f64 && self.score > score
     }
