@@ -24,7 +24,7 @@ pub(super) fn split(text: &str) -> Option<(&str, Clock)> {
     match start {
         Some(start) => Some((&text[..start], parse(&text[start + 1..])?)),
         // An hour alone, as in "2024-01-31T09".
-        None if text.len() == 13 && text.bytes().nth(10) == Some(b't') && text.contains('-') => {
+        None if text.len() == 13 && text.as_bytes()[10] == b't' && text.contains('-') => {
             Some(packed(&text[11..]).map_or((text, Clock::default()), |clock| (&text[..10], clock)))
         }
         None => Some((text, Clock::default())),
