@@ -4,9 +4,10 @@ mod support;
 
 use approx::{assert_abs_diff_eq, assert_relative_eq};
 use lagwise::garch::{Distribution, Garch, GarchProcess};
+use lagwise::model::SystemResiduals;
 use lagwise::multivariate_garch::{Bekk, Ccc, CovariancePath, Dcc, DccProcess, Vech, VechProcess};
 use lagwise::nalgebra::{DMatrix, DVector, dmatrix};
-use lagwise::{Error, Estimates, Result, Warning};
+use lagwise::{Error, Estimates, Result, Variables, Warning};
 use support::{load, noise};
 
 #[track_caller]
@@ -311,5 +312,116 @@ fn too_many_series_and_indefinite_covariances_are_refused() -> Result<()> {
     assert!(VechProcess::bekk(dmatrix![1.0, 2.0; 2.0, 1.0], unit.clone(), unit.clone()).is_err());
     let explosive = VechProcess::bekk(dmatrix![1.0, 1.0; 1.0, 1.0], &unit * 0.5, unit)?;
     assert!(matches!(explosive.simulate(10, 1), Err(Error::NotStationary { .. })));
+    Ok(())
+}
+
+/// Demeaned daily returns of some European indices.
+fn returns(rows: usize) -> Result<Variables> {
+    let centre = |y: &[f64]| {
+        let mean = y.iter().sum::<f64>() / y.len() as f64;
+        y.iter().map(|y| y - mean).collect::<Vec<_>>()
+    };
+    let data = load("p_eu_returns.csv").rows(..rows)?;
+    Variables::from_columns([("DAX", centre(data.column(0)?)), ("FTSE", centre(data.column(1)?))])
+}
+
+#[test]
+fn a_resumed_state_goes_on_exactly_and_the_summary_stays() -> Result<()> {
+    let all = returns(620)?;
+    let (sample, later) = (all.rows(..600)?, all.rows(600..)?);
+    macro_rules! check {
+        ($model:expr) => {{
+            let mut fit = $model.fit(&sample)?;
+            let (criteria, summary, mut live) =
+                (fit.criteria(), fit.to_string(), fit.state().resume());
+            assert_eq!((live.nobs(), live.standardized_residuals().nrows()), (0, 0));
+            assert!(live.to_string().contains("Observations") && live.append_row(&[1.0]).is_err());
+            assert_eq!(live.forecast(3)?, fit.forecast(3)?);
+            fit.append(&later)?;
+            (0..later.nobs()).try_for_each(|t| live.append_row(&later.row(t)?))?;
+            assert_eq!((live.forecast(3)?, live.state()), (fit.forecast(3)?, fit.state()));
+            assert_eq!((fit.criteria(), fit.to_string(), fit.nobs()), (criteria, summary, 620));
+            assert_eq!(live.forecast(1)?.warnings(), fit.warnings());
+            let white = fit.system_residuals();
+            let moment = white.matrix().tr_mul(white.matrix()) / 620.0;
+            assert_abs_diff_eq!(moment, DMatrix::identity(2, 2), epsilon = 0.15);
+        }};
+    }
+    check!(Dcc::new());
+    check!(Ccc::new());
+    check!(Bekk::diagonal());
+    check!(Vech::diagonal());
+    Ok(())
+}
+
+#[test]
+fn a_warning_reaches_the_forecasts_of_a_resumed_model() -> Result<()> {
+    let fit = Bekk::scalar().fit(DMatrix::from_vec(300, 2, noise(600, 1)))?;
+    assert!(!fit.warnings().is_empty());
+    assert_eq!(fit.state().resume().forecast(1)?.warnings(), fit.warnings());
+    Ok(())
+}
+
+#[test]
+fn fixing_or_starting_at_the_estimates_reproduces_the_fit() -> Result<()> {
+    let data = returns(500)?;
+    macro_rules! check {
+        ($model:expr, $($name:literal),+) => {{
+            let free = $model.fit(&data)?;
+            let same = |found: f64| assert_abs_diff_eq!(found, free.log_likelihood(), epsilon = 1e-3);
+            same($model.start_from(free.estimates()).fit(&data)?.log_likelihood());
+            $(
+                let held = $model.fix($name, free.estimates().named($name)?.value()).fit(&data)?;
+                same(held.log_likelihood());
+                assert!(held.estimates().named($name)?.is_fixed());
+                assert_eq!(held.criteria().parameters(), free.criteria().parameters() - 1);
+            )+
+            let all = free.estimates().iter().fold($model, |model, e| model.fix(e.name(), e.value()));
+            same(all.fit(&data)?.log_likelihood());
+            assert!(matches!($model.fix("c", 0.1).fit(&data), Err(Error::UnknownName { .. })));
+        }};
+    }
+    check!(Bekk::scalar(), "a", "c[FTSE,DAX]");
+    check!(Bekk::new(), "b[DAX,FTSE]");
+    check!(Vech::diagonal(), "a[FTSE,DAX]", "b[DAX,DAX]");
+    check!(Dcc::new(), "a", "b", "DAX.beta1");
+    check!(Ccc::new(), "rho[FTSE,DAX]");
+    Ok(())
+}
+
+#[test]
+fn fixing_at_zero_gives_the_smaller_model_and_infeasible_values_are_named() -> Result<()> {
+    let data = returns(800)?;
+    let (still, constant) =
+        (Dcc::new().fix("a", 0.0).fix("b", 0.0).fit(&data)?, Ccc::new().fit(&data)?);
+    assert_eq!(still.criteria(), constant.criteria());
+    assert!(
+        Dcc::new().start_from(constant.estimates()).fit(&data)?.log_likelihood()
+            > constant.log_likelihood()
+    );
+
+    let spillovers = ["a[DAX,FTSE]", "a[FTSE,DAX]", "b[DAX,FTSE]", "b[FTSE,DAX]"];
+    let held =
+        spillovers.iter().fold(Bekk::new(), |model, &name| model.fix(name, 0.0)).fit(&data)?;
+    let diagonal = Bekk::diagonal().fit(&data)?;
+    assert_abs_diff_eq!(held.criteria().aic(), diagonal.criteria().aic(), epsilon = 1e-4);
+    for estimate in diagonal.estimates().iter() {
+        let ours = held.estimates().named(estimate.name())?.std_error().unwrap();
+        assert_relative_eq!(ours, estimate.std_error().unwrap(), max_relative = 1e-2);
+    }
+    let scalar = Bekk::scalar().fit(&data)?;
+    assert!(
+        Bekk::new().start_from(scalar.estimates()).fit(&data)?.log_likelihood()
+            > scalar.log_likelihood()
+    );
+
+    for (name, refusal) in [
+        ("a[DAX,DAX]", Vech::diagonal().fix("a[DAX,DAX]", -0.1).fit(&data).unwrap_err()),
+        ("c[DAX,DAX]", Bekk::scalar().start_at("c[DAX,DAX]", -1.0).fit(&data).unwrap_err()),
+        ("rho[FTSE,DAX]", Ccc::new().fix("rho[FTSE,DAX]", 1.5).fit(&data).unwrap_err()),
+        ("(a, b)", Dcc::new().fix("a", 0.5).fix("b", 0.6).fit(&data).unwrap_err()),
+    ] {
+        assert!(refusal.to_string().contains(name), "{refusal}");
+    }
     Ok(())
 }

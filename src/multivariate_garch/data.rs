@@ -29,6 +29,17 @@ pub(super) fn check_path(periods: usize, k: usize) -> Result<()> {
     check::elements("the number of periods times distinct covariances", &[periods, packed::size(k)])
 }
 
+/// Checks a stored state's names, and its matrix for the coming period.
+#[cfg(feature = "serde")]
+pub(super) fn check_next(next: &DMatrix<f64>, names: &[String], k: usize) -> Result<()> {
+    crate::inference::check_names(names, k)?;
+    check::matrix("the next covariance", next, k, k)?;
+    if *next != next.transpose() {
+        return Err(crate::Error::invalid("the next covariance", "asymmetric", "symmetric"));
+    }
+    super::gaussian::Root::new(k).factor(&packed::pack(next), 0)
+}
+
 /// Warns where `parameters` dynamic parameters gain no significant log-likelihood over a constant
 /// `quantity`. The χ² is a rough guide only, since the null leaves some of them without meaning.
 pub(super) fn weak_dynamics(gain: f64, parameters: usize, quantity: &str) -> Option<Warning> {

@@ -1,16 +1,13 @@
-use std::fmt;
-
 use nalgebra::DMatrix;
 
-use super::CovariancePath;
+use super::DccFilter;
+use super::correlation::Correlation;
 use super::data::{check_path, check_sample};
 use super::gaussian::Root;
-use super::packed::{self, pack, position};
-use crate::garch::{BURN_IN, Distribution, GarchFilter, GarchProcess};
-use crate::inference::Summary;
+use crate::garch::{BURN_IN, Distribution, GarchProcess};
 use crate::numeric::{check, cholesky::Cholesky, random::Random};
 use crate::stored::stored;
-use crate::{Error, Result, Variable, Variables};
+use crate::{Error, Result, Variables};
 
 /// The most series in a model of conditional correlations.
 pub(super) const MAX_SERIES: usize = 100;
@@ -51,13 +48,7 @@ impl DccProcess {
     /// same number of AR lags.
     pub fn new(margins: Vec<GarchProcess>, a: f64, b: f64) -> Result<Self> {
         check::count("the number of series", margins.len(), 2, MAX_SERIES)?;
-        if !(a >= 0.0 && b >= 0.0 && a + b < 1.0) {
-            return Err(Error::invalid(
-                "(a, b)",
-                format!("({a}, {b})"),
-                "at least 0 each, with a sum below 1",
-            ));
-        }
+        check_weights(a, b)?;
         for margin in &margins {
             check::same_len(
                 "the number of AR lags of a margin",
@@ -156,6 +147,13 @@ impl DccProcess {
     }
 }
 
+pub(super) fn check_weights(a: f64, b: f64) -> Result<()> {
+    if a >= 0.0 && b >= 0.0 && a + b < 1.0 {
+        return Ok(());
+    }
+    Err(Error::invalid("(a, b)", format!("({a}, {b})"), "at least 0 each, with a sum below 1"))
+}
+
 /// Refuses a margin that is not `plain`: the joint density is Gaussian, and has no regressors.
 pub(super) fn check_margin(plain: bool) -> Result<()> {
     let expected = "normal and without regressors; a copula joins margins of other distributions";
@@ -172,205 +170,3 @@ stored!(DccProcess, |process| {
     b: f64 = process.b,
     target: Option<crate::stored::Rows> = process.target.clone().map(crate::stored::Rows),
 } => target.into_iter().try_fold(DccProcess::new(margins, a, b)?, |process, rows| process.with_target(rows.0)));
-
-/// The recursion on the packed Q.
-#[derive(Debug, Clone, PartialEq)]
-struct Correlation {
-    a: f64,
-    b: f64,
-    /// (1 − a − b) Q̄.
-    intercept: Vec<f64>,
-    q: Vec<f64>,
-    pairs: Vec<(usize, usize)>,
-    factors: Vec<f64>,
-    covariance: Vec<f64>,
-}
-
-impl Correlation {
-    fn new(a: f64, b: f64, target: &DMatrix<f64>) -> Self {
-        let (k, q) = (target.nrows(), pack(target));
-        let intercept = q.iter().map(|q| (1.0 - a - b) * q).collect();
-        Self {
-            a,
-            b,
-            intercept,
-            pairs: packed::pairs(k),
-            factors: vec![0.0; k],
-            covariance: q.clone(),
-            q,
-        }
-    }
-
-    /// The coming period's covariance, where the margins have these variances.
-    fn covariance(&mut self, variances: &[f64]) -> &[f64] {
-        let k = variances.len();
-        (0..k).for_each(|i| self.factors[i] = (variances[i] / self.q[position(k, i, i)]).sqrt());
-        for ((h, q), &(i, j)) in self.covariance.iter_mut().zip(&self.q).zip(&self.pairs) {
-            *h = q * self.factors[i] * self.factors[j];
-        }
-        &self.covariance
-    }
-
-    fn observe(&mut self, z: &[f64]) {
-        for ((q, intercept), &(i, j)) in self.q.iter_mut().zip(&self.intercept).zip(&self.pairs) {
-            *q = intercept + self.a * z[i] * z[j] + self.b * *q;
-        }
-    }
-
-    fn expect(&mut self) {
-        self.q
-            .iter_mut()
-            .zip(&self.intercept)
-            .for_each(|(q, intercept)| *q = intercept + (self.a + self.b) * *q);
-    }
-
-    /// Moves past the periods of `margins`, and returns their covariances and their log-likelihood.
-    fn run(&mut self, margins: &[GarchFilter], names: &[String]) -> Result<(CovariancePath, f64)> {
-        let (k, periods) = (margins.len(), margins[0].nobs());
-        let (mut path, mut root, mut total) =
-            (CovariancePath::new(names, periods), Root::new(k), 0.0);
-        let (mut errors, mut variances) = (vec![0.0; k], vec![0.0; k]);
-        for t in 0..periods {
-            for (i, margin) in margins.iter().enumerate() {
-                (errors[i], variances[i]) = (margin.residuals()[t], margin.variances()[t]);
-            }
-            let covariance = self.covariance(&variances);
-            root.factor(covariance, t)?;
-            path.push(covariance);
-            total += root.log_density(&errors);
-            errors.iter_mut().zip(&variances).for_each(|(e, h)| *e /= h.sqrt());
-            self.observe(&errors);
-        }
-        check::computed("the log-likelihood", &[total])?;
-        Ok((path, total))
-    }
-}
-
-/// Series run through a [`DccProcess`]: their covariances, their likelihood and their forecasts.
-///
-/// Where the margins have r AR lags, period 0 of each path belongs to row r of the data.
-#[derive(Debug, Clone, PartialEq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize))]
-pub struct DccFilter {
-    process: DccProcess,
-    log_likelihood: f64,
-    margins: Vec<GarchFilter>,
-    covariances: CovariancePath,
-    #[cfg_attr(feature = "serde", serde(skip))]
-    correlation: Correlation,
-}
-
-impl DccFilter {
-    pub(super) fn new(
-        mut process: DccProcess,
-        margins: Vec<GarchFilter>,
-        names: &[String],
-    ) -> Result<Self> {
-        let target = process.target.take().unwrap_or_else(|| {
-            let z: Vec<Vec<f64>> =
-                margins.iter().map(GarchFilter::standardized_residuals).collect();
-            packed::unpack(
-                z.len(),
-                &packed::second_moment(&z.iter().map(Vec::as_slice).collect::<Vec<_>>()),
-            )
-        });
-        let mut correlation = Correlation::new(process.a, process.b, &target);
-        let process = process.with_target(target)?;
-        let (covariances, log_likelihood) = correlation.run(&margins, names)?;
-        Ok(Self { process, log_likelihood, margins, covariances, correlation })
-    }
-
-    /// The process, with its target.
-    pub fn process(&self) -> &DccProcess {
-        &self.process
-    }
-
-    /// The joint Gaussian log-likelihood of all the periods, appended ones included.
-    pub fn log_likelihood(&self) -> f64 {
-        self.log_likelihood
-    }
-
-    /// The number of periods.
-    pub fn nobs(&self) -> usize {
-        self.covariances.len()
-    }
-
-    /// Each period's covariance and correlation, given the periods before it.
-    pub fn covariances(&self) -> &CovariancePath {
-        &self.covariances
-    }
-
-    /// One series' own filter, with its residuals and the forecasts of its mean.
-    ///
-    /// # Errors
-    /// If there is no such series.
-    pub fn margin(&self, series: impl Into<Variable>) -> Result<&GarchFilter> {
-        Ok(&self.margins[series.into().find(self.covariances.names())?])
-    }
-
-    /// Each series' residuals over their conditional standard deviation, a row a period.
-    pub fn standardized_residuals(&self) -> DMatrix<f64> {
-        let columns = self.margins.iter().flat_map(GarchFilter::standardized_residuals);
-        DMatrix::from_iterator(self.nobs(), self.margins.len(), columns)
-    }
-
-    /// The covariance of the errors at steps 1 … `horizon`.
-    ///
-    /// The first step is exact. Later ones have no closed form, and follow Engle and Sheppard
-    /// (2001): Q moves toward its target at the rate a + b, and is scaled by each margin's own
-    /// [forecast](GarchFilter::forecast) of the variance.
-    ///
-    /// # Errors
-    /// If `horizon` is 0 or above 100,000, the result would exceed 100 million numbers, or a
-    /// margin's forecast overflows.
-    pub fn forecast(&self, horizon: usize) -> Result<CovariancePath> {
-        let names = self.covariances.names();
-        check::horizon(horizon)?;
-        check_path(horizon, names.len())?;
-        let margins: Vec<_> =
-            self.margins.iter().map(|margin| margin.forecast(horizon)).collect::<Result<_>>()?;
-        let (mut path, mut correlation) =
-            (CovariancePath::new(names, horizon), self.correlation.clone());
-        for step in 0..horizon {
-            let variances: Vec<f64> =
-                margins.iter().map(|margin| margin.variance()[step]).collect();
-            path.push(correlation.covariance(&variances));
-            correlation.expect();
-        }
-        Ok(path)
-    }
-
-    /// Takes in new rows, each in O(k³) however long the sample. The target stays as it is.
-    ///
-    /// # Errors
-    /// If a value is not finite, the columns differ from the sample's, or a variance overflows.
-    /// Nothing changes then.
-    pub fn append(&mut self, new: impl Into<Variables>) -> Result<()> {
-        let (new, names) = (new.into(), self.covariances.names());
-        new.check_continues("the new rows", names)?;
-        check_path(self.nobs() + new.nobs(), names.len())?;
-        let mut margins: Vec<GarchFilter> =
-            self.margins.iter().map(GarchFilter::continuation).collect();
-        margins.iter_mut().zip(new.columns()).try_for_each(|(margin, y)| margin.append(y))?;
-        let mut correlation = self.correlation.clone();
-        let (path, gain) = correlation.run(&margins, names)?;
-        self.margins.iter_mut().zip(margins).for_each(|(margin, later)| margin.absorb(later));
-        self.covariances.extend(path);
-        self.log_likelihood += gain;
-        self.correlation = correlation;
-        Ok(())
-    }
-
-    pub(super) fn summary(&self, title: &str) -> Summary {
-        Summary::new(title).field("Series", self.covariances.names().join(", "))
-    }
-}
-
-impl fmt::Display for DccFilter {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.summary(if self.process.a == 0.0 { "CCC" } else { "DCC(1,1)" })
-            .field("Observations", self.nobs())
-            .field("Log-likelihood", format!("{:.3}", self.log_likelihood))
-            .fmt(f)
-    }
-}

@@ -4,6 +4,7 @@ use std::f64::consts::TAU;
 
 use super::packed::{position, size};
 use crate::numeric::lanes::{LANES, Lanes};
+use crate::numeric::log_product::LogProduct;
 use crate::numeric::{cholesky, random::Random};
 use crate::{Error, Result};
 
@@ -31,18 +32,15 @@ impl Root {
 
     pub(super) fn log_density(&mut self, u: &[f64]) -> f64 {
         self.solved.copy_from_slice(u);
-        let (mut total, mut product) = (self.k as f64 * TAU.ln(), 1.0);
+        let (mut total, mut product) = (self.k as f64 * TAU.ln(), LogProduct::new());
         for j in 0..self.k {
             let column = &self.lower[position(self.k, j, j)..][..self.k - j];
             let z = self.solved[j] / column[0];
             self.solved[j..].iter_mut().zip(column).for_each(|(u, l)| *u -= l * z);
             total += z * z;
-            product *= column[0];
-            if j + 1 == self.k || !(1e-100..1e100).contains(&product) {
-                total += 2.0 * std::mem::replace(&mut product, 1.0).ln();
-            }
+            product.multiply(column[0]);
         }
-        -0.5 * total
+        -0.5 * total - product.ln()
     }
 
     pub(super) fn draw(&self, random: &mut Random, u: &mut [f64]) {

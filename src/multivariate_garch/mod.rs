@@ -15,6 +15,9 @@
 //! its forecasts, in which each matrix is positive definite. [`DccProcess`] and [`VechProcess`] are
 //! the models with known parameters, and simulate them.
 //!
+//! Every specification can hold parameters fixed, or start from given values. To keep a model in
+//! service, store its [`DccState`] or [`VechState`].
+//!
 //! No mean is removed unasked. Give VEC and BEKK demeaned returns or the residuals of a VAR; DCC
 //! and CCC also take [margins](Dcc::margins) with a mean equation.
 //!
@@ -34,9 +37,12 @@
 //! # Ok::<(), lagwise::Error>(())
 //! ```
 
+mod correlation;
 mod data;
 mod dcc;
 mod dcc_estimate;
+mod dcc_filter;
+mod dcc_fit;
 mod dcc_likelihood;
 mod dcc_process;
 mod gaussian;
@@ -44,12 +50,19 @@ mod packed;
 mod path;
 mod structure;
 mod vech;
+mod vech_constraints;
 mod vech_estimate;
+mod vech_filter;
+mod vech_fit;
 mod vech_likelihood;
 mod vech_process;
 
-pub use dcc::{Ccc, Dcc, DccFit};
-pub use dcc_process::{DccFilter, DccProcess};
+pub use dcc::{Ccc, Dcc};
+pub use dcc_filter::{DccFilter, DccState};
+pub use dcc_fit::DccFit;
+pub use dcc_process::DccProcess;
 pub use path::CovariancePath;
-pub use vech::{Bekk, Vech, VechFit};
-pub use vech_process::{VechFilter, VechForm, VechProcess};
+pub use vech::{Bekk, Vech};
+pub use vech_filter::{VechFilter, VechState};
+pub use vech_fit::VechFit;
+pub use vech_process::{VechForm, VechProcess};

@@ -5,8 +5,8 @@ use nalgebra::DMatrix;
 use super::packed::{self, position};
 use crate::inference::Summary;
 use crate::inference::summary::number;
-use crate::numeric::{check, vector};
-use crate::{Error, Result, Variable};
+use crate::numeric::{check, cholesky::Cholesky, vector};
+use crate::{Error, Result, Variable, Variables, Warning};
 
 /// A positive definite covariance matrix for each period of a sample or step of a forecast.
 #[derive(Debug, Clone, PartialEq)]
@@ -15,6 +15,7 @@ pub struct CovariancePath {
     names: Vec<String>,
     /// The lower triangle of each matrix in turn, column by column.
     vech: Vec<f64>,
+    warnings: Vec<Warning>,
 }
 
 impl CovariancePath {
@@ -22,7 +23,12 @@ impl CovariancePath {
         Self {
             names: names.to_vec(),
             vech: Vec::with_capacity(periods * packed::size(names.len())),
+            warnings: Vec::new(),
         }
+    }
+
+    pub(super) fn with_warnings(self, warnings: &[Warning]) -> Self {
+        Self { warnings: warnings.to_vec(), ..self }
     }
 
     pub(super) fn push(&mut self, packed: &[f64]) {
@@ -30,12 +36,17 @@ impl CovariancePath {
     }
 
     pub(super) fn extend(&mut self, later: Self) {
-        if self.is_empty() { *self = later } else { self.vech.extend(later.vech) }
+        if self.is_empty() { self.vech = later.vech } else { self.vech.extend(later.vech) }
     }
 
     /// The names of the series.
     pub fn names(&self) -> &[String] {
         &self.names
+    }
+
+    /// The warnings of the fit that the covariances come from.
+    pub fn warnings(&self) -> &[Warning] {
+        &self.warnings
     }
 
     /// The number of periods.
@@ -111,6 +122,22 @@ impl CovariancePath {
         Ok(variances)
     }
 
+    /// Takes each period's correlation out of that row of the `standardized` errors, by its Cholesky
+    /// factor.
+    pub(super) fn decorrelate(&self, mut standardized: DMatrix<f64>) -> Variables {
+        let k = self.names.len();
+        for (t, covariance) in self.periods().enumerate() {
+            // The filter has factored each of these already, under a stricter test.
+            if let Some(root) = Cholesky::with_tolerance(&packed::correlation(k, covariance), 0.0) {
+                let mut row = standardized.row(t).transpose();
+                root.forward(row.as_mut_slice());
+                standardized.set_row(t, &row.transpose());
+            }
+        }
+        let unnamed = Variables::from(standardized);
+        unnamed.clone().with_names(&self.names).unwrap_or(unnamed)
+    }
+
     fn periods(&self) -> std::slice::ChunksExact<'_, f64> {
         self.vech.chunks_exact(packed::size(self.names.len()))
     }
@@ -130,6 +157,9 @@ impl fmt::Display for CovariancePath {
         let row = |(t, h): (usize, &[f64])| {
             std::iter::once((t + 1).to_string()).chain(h.iter().map(|&x| number(x))).collect()
         };
-        Summary::untitled().table(&header, self.periods().enumerate().map(row)).fmt(f)
+        Summary::untitled()
+            .table(&header, self.periods().enumerate().map(row))
+            .warnings(&self.warnings)
+            .fmt(f)
     }
 }

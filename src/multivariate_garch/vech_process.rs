@@ -1,16 +1,12 @@
-use std::fmt;
-
 use nalgebra::DMatrix;
 
-use super::CovariancePath;
-use super::data::{check_path, check_sample};
+use super::VechFilter;
+use super::data::check_sample;
 use super::gaussian::Root;
 use super::packed::{self, pack, pairs, size};
 use super::structure::Structure;
 use super::vech_likelihood::Recursion;
 use crate::garch::BURN_IN;
-use crate::inference::Summary;
-use crate::inference::summary::number;
 use crate::numeric::{check, cholesky::Cholesky, eigen, random::Random};
 use crate::stored::stored;
 use crate::{Error, Result, Variables};
@@ -61,7 +57,7 @@ pub struct VechProcess {
     intercept: DMatrix<f64>,
     a: DMatrix<f64>,
     b: DMatrix<f64>,
-    recursion: Recursion,
+    pub(super) recursion: Recursion,
 }
 
 impl VechProcess {
@@ -208,13 +204,8 @@ impl VechProcess {
         let (data, k) = (data.into(), self.intercept.nrows());
         check::same_len("the number of series", k, data.width())?;
         check_sample(&data, k + 1)?;
-        let mut filter = VechFilter {
-            process: self.clone(),
-            log_likelihood: 0.0,
-            covariances: CovariancePath::new(data.names(), 0),
-            residuals: Vec::new(),
-            next: packed::second_moment(&data.columns().collect::<Vec<_>>()),
-        };
+        let first = packed::second_moment(&data.columns().collect::<Vec<_>>());
+        let mut filter = VechFilter::empty(self.clone(), data.names(), first);
         filter.append(data)?;
         Ok(filter)
     }
@@ -238,111 +229,3 @@ stored!(VechProcess, |process| {
     a: crate::stored::Rows = crate::stored::Rows(process.a.clone()),
     b: crate::stored::Rows = crate::stored::Rows(process.b.clone()),
 } => VechProcess::of(form, intercept.0, a.0, b.0));
-
-/// Series run through a [`VechProcess`]: their covariances, their likelihood and their forecasts.
-#[derive(Debug, Clone, PartialEq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize))]
-pub struct VechFilter {
-    process: VechProcess,
-    log_likelihood: f64,
-    covariances: CovariancePath,
-    /// The standardized residuals, a period at a time.
-    #[cfg_attr(feature = "serde", serde(skip))]
-    residuals: Vec<f64>,
-    /// The packed covariance of the period after the last.
-    #[cfg_attr(feature = "serde", serde(skip))]
-    next: Vec<f64>,
-}
-
-impl VechFilter {
-    /// The process.
-    pub fn process(&self) -> &VechProcess {
-        &self.process
-    }
-
-    /// The Gaussian log-likelihood of all the periods, appended ones included.
-    pub fn log_likelihood(&self) -> f64 {
-        self.log_likelihood
-    }
-
-    /// The number of periods.
-    pub fn nobs(&self) -> usize {
-        self.covariances.len()
-    }
-
-    /// Each period's covariance, given the periods before it.
-    pub fn covariances(&self) -> &CovariancePath {
-        &self.covariances
-    }
-
-    /// Each series over its conditional standard deviation, a row a period.
-    pub fn standardized_residuals(&self) -> DMatrix<f64> {
-        DMatrix::from_row_slice(self.nobs(), self.covariances.names().len(), &self.residuals)
-    }
-
-    /// The expected covariance at steps 1 … `horizon`, which is exact.
-    ///
-    /// # Errors
-    /// If `horizon` is 0 or above 100,000, or a forecast is not positive definite.
-    pub fn forecast(&self, horizon: usize) -> Result<CovariancePath> {
-        let names = self.covariances.names();
-        check::horizon(horizon)?;
-        let (mut path, mut root) = (CovariancePath::new(names, horizon), Root::new(names.len()));
-        let (mut covariance, mut stepper) = (self.next.clone(), self.process.recursion.stepper());
-        for step in 0..horizon {
-            root.factor(&covariance, step)?;
-            path.push(&covariance);
-            stepper.expect(&mut covariance);
-        }
-        Ok(path)
-    }
-
-    /// Takes in new rows, each in a time that does not grow with the sample.
-    ///
-    /// # Errors
-    /// If a value is not finite, the columns differ from the sample's, or a covariance is not
-    /// positive definite. Nothing changes then.
-    pub fn append(&mut self, new: impl Into<Variables>) -> Result<()> {
-        let (new, names) = (new.into(), self.covariances.names());
-        new.check_continues("the new rows", names)?;
-        let k = names.len();
-        check_path(self.nobs() + new.nobs(), k)?;
-        let (mut path, mut root) = (CovariancePath::new(names, new.nobs()), Root::new(k));
-        let (mut covariance, mut stepper) = (self.next.clone(), self.process.recursion.stepper());
-        let (mut u, mut residuals, mut gain) =
-            (vec![0.0; k], Vec::with_capacity(new.matrix().len()), 0.0);
-        for t in 0..new.nobs() {
-            (0..k).for_each(|i| u[i] = new.matrix()[(t, i)]);
-            root.factor(&covariance, t)?;
-            gain += root.log_density(&u);
-            residuals.extend((0..k).map(|i| u[i] / covariance[packed::position(k, i, i)].sqrt()));
-            path.push(&covariance);
-            stepper.observe(&mut covariance, &u);
-        }
-        check::computed("the log-likelihood", &[gain])?;
-        self.covariances.extend(path);
-        self.residuals.extend(residuals);
-        self.log_likelihood += gain;
-        self.next = covariance;
-        Ok(())
-    }
-
-    pub(super) fn summary(&self, title: impl fmt::Display) -> Summary {
-        Summary::new(title)
-            .field("Series", self.covariances.names().join(", "))
-            .optional_field("Persistence", self.process.persistence().ok().map(number))
-    }
-}
-
-impl fmt::Display for VechFilter {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.summary(match self.process.form {
-            VechForm::Full => Structure::Vech,
-            VechForm::Diagonal => Structure::DiagonalVech,
-            VechForm::Bekk => Structure::Bekk,
-        })
-        .field("Observations", self.nobs())
-        .field("Log-likelihood", format!("{:.3}", self.log_likelihood))
-        .fmt(f)
-    }
-}

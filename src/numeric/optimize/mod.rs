@@ -15,7 +15,7 @@ mod step;
 
 pub(crate) use multistart::{Multistart, SearchEnd};
 pub(crate) use newton::{newton, newton_unless};
-pub(crate) use problem::{Bounds, Curvature, Minimum, Stopping};
+pub(crate) use problem::{Bounds, Curvature, Minimum, Objective, Stopping};
 pub(crate) use scalar::{minimize_scalar, root};
 
 #[cfg(test)]
