@@ -27,6 +27,9 @@ const BRIEF: (f64, f64) = (0.25, 0.1);
 /// covariance, for each series, no further starts are tried.
 const STRONG_GAIN: f64 = 100.0;
 
+/// Added to the diagonal of a singular matrix of order 1, so that it has a factor.
+const ROUNDING: f64 = 1e-12;
+
 /// A factor's column that is exactly zero has no gradient and would stay so. So a start has this
 /// much on the diagonal at least.
 const LIFT: f64 = 0.02;
@@ -166,8 +169,8 @@ impl Problem {
         given: &Given,
     ) -> Result<Minimum> {
         let chosen: Vec<_> = given.fixed.iter().zip(&given.start).map(|(a, b)| a.or(*b)).collect();
-        let first =
-            Constraints::new(structure, self.k, &chosen).project(&self.plain(structure), names)?;
+        let first = Constraints::new(structure, self.k, &chosen)
+            .project(&self.guess(structure, given), names)?;
         let held = Constraints::new(structure, self.k, &given.fixed);
         let mut starts = vec![first];
         if !given.has_start() && given.fixed_count() < names.len() {
@@ -265,6 +268,23 @@ impl Problem {
         let factor =
             self.moment.lower().map_with_location(|i, _, x| x * (1.0 - a[i] - b[i]).sqrt());
         pack(&factor).into_iter().chain(a.iter().chain(&b).map(|square| square.sqrt())).collect()
+    }
+
+    /// The usual first guess, with the factor of each matrix that the user's values leave positive
+    /// semi-definite. A search for such a factor would be slow where the matrix is singular.
+    fn guess(&self, structure: Structure, given: &Given) -> Vec<f64> {
+        let (k, mut free) = (self.k, self.plain(structure));
+        let mut natural = structure.natural(k, &free);
+        given.impose(&mut natural);
+        let factored = if structure == Structure::DiagonalVech { 3 } else { 1 };
+        for (factor, matrix) in free.chunks_mut(size(k)).zip(natural.chunks(size(k))).take(factored)
+        {
+            let matrix = packed::unpack(k, matrix) + DMatrix::identity(k, k) * ROUNDING;
+            if let Some(root) = Cholesky::with_tolerance(&matrix, 0.0) {
+                factor.copy_from_slice(&pack(root.lower()));
+            }
+        }
+        free
     }
 
     /// The usual first guess.

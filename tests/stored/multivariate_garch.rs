@@ -42,7 +42,7 @@ fn processes() -> lagwise::Result<()> {
 #[test]
 fn states() -> lagwise::Result<()> {
     let (intercept, zero) = (dmatrix![2.0, 0.5; 0.5, 1.0], dmatrix![0.0, 0.0; 0.0, 0.0]);
-    let data = dmatrix![1.0, 0.0; 0.0, 1.0; -1.0, 2.0];
+    let data = dmatrix![1.0, 0.0; 0.0, 1.0; -1.0, 3.0];
     let bekk = r#"{"version":1,"process":{"version":1,"form":"bekk","intercept":[[2.0,0.5],[0.5,1.0]],
         "a":[[0.0,0.0],[0.0,0.0]],"b":[[0.0,0.0],[0.0,0.0]]},"names":["y1","y2"],
         "next":[[2.0,0.5],[0.5,1.0]],"warnings":[]}"#;
