@@ -62,7 +62,8 @@
 //! The data are scaled inside, so raw returns and returns in percent give the same model. The
 //! search is Newton's method under the constraints above, from two distant starting values. That is
 //! all for a model of the first order, if the two agree on a clear ARCH effect and no
-//! residual has 5% of the sum of squares. Otherwise it also sets
+//! residual has 5% of the sum of squares (nor, in GARCH and GJR, does a bound bind).
+//! Otherwise it also sets
 //! out from up to six more, and from the fits of the models that this one nests. ARMA means also
 //! start from common factors of their polynomials. The warning that no ARCH effect is significant comes
 //! from the likelihood ratio against a constant variance, at 5%.

@@ -80,10 +80,13 @@ impl End {
     }
 }
 
+/// What tells the problems on one sample apart.
+type Identity = (Layout, Distribution, Rules);
+
 /// The solutions of the smaller models that one search has consulted, as whole points.
 #[derive(Default)]
 struct Consulted {
-    solutions: Vec<((Layout, Distribution, Rules), Option<Vec<f64>>)>,
+    solutions: Vec<(Identity, Option<Vec<f64>>)>,
     consulting: usize,
 }
 
@@ -158,6 +161,11 @@ impl Search<'_, '_> {
         let simple = layout.longest_lag() + layout.terms.hidden <= 1 && layout.ma_lags <= 1;
         let regular = simple && problem.scaled.largest_share < OUTLYING_SHARE;
         let Some(best) = self.ranking.settled().filter(|_| regular) else { return false };
+        // A bound is a further sign of them, which is heeded where more searches are cheap.
+        let bounded = || !best.region.binding(&best.minimum.x, &problem.names).is_empty();
+        if layout.terms.quadratic && bounded() {
+            return false;
+        }
         let agrees = |end: &End| (end.value() - best.value()).abs() < AGREEMENT;
         self.ranking.ranked().iter().all(agrees) && {
             let inverse = best
@@ -198,13 +206,8 @@ fn explore(
         starts.truncate(1);
         search.run(&region, &starts);
         // The user's start may lie outside a refuge, so it only says where to enter that.
-        starts = search
-            .ranking
-            .ranked()
-            .first()
-            .and_then(|_| problem.feasible(starts.remove(0), given, &region).ok())
-            .into_iter()
-            .collect();
+        let entry = problem.feasible(starts.remove(0), given, &region);
+        starts.extend(entry.ok());
         search.given = None;
     } else {
         search.run(&region, &starts[..2]);

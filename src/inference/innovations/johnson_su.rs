@@ -75,7 +75,8 @@ impl Law for JohnsonSu {
     fn score(&self, z: f64) -> Score {
         let Self { nu, lambda, spread, mean, ln_factor } = *self;
         let sinh = spread.value * z + mean.value;
-        let (angle, cosh) = (sinh.asinh(), sinh.hypot(1.0));
+        let cosh = (sinh * sinh + 1.0).sqrt();
+        let angle = (sinh.abs() + cosh).ln().copysign(sinh);
         let normal = nu * angle - lambda;
         let pull = -(sinh / cosh + nu * normal) / cosh;
         Score {
