@@ -173,3 +173,12 @@ fn the_model_of_a_system_follows_from_its_unit_roots() {
         says(&run.file("report.html"), "Shares of the forecast error variance");
     }
 }
+
+#[test]
+fn a_history_full_of_gaps_is_left_behind_with_a_word() {
+    let mut y = walk(700, 1);
+    (1..360).step_by(2).for_each(|t| y[t] = f64::NAN);
+    let run = Run::on(undated(&[("y", &y)]), &["--period", "1"]);
+    says(&run.text(), "about its last 540 periods, observations 161 to 700");
+    assert_eq!(run.rows("series.csv").len(), 701);
+}

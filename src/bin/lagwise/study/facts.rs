@@ -8,6 +8,10 @@ use super::season::{self, Season};
 use crate::Result;
 use crate::series::Series;
 
+/// Every gap slows each fit, so a long series is studied only as far back as this many.
+const MAX_GAPS: usize = 100;
+/// Gaps never cut a study to fewer values than this.
+const MIN_STUDIED: usize = 300;
 /// The longest default horizon.
 const MAX_HORIZON: usize = 100;
 
@@ -59,7 +63,9 @@ impl Study {
             None => season::guess_period(&whole.values),
         };
         let period = settings.period.or_else(own_period).unwrap_or(1);
-        let series = whole.last(most_values(period))?;
+        let latest = whole.last(most_values(period).min(with_few_gaps(&whole.values, period)))?;
+        let start = latest.values.iter().position(|value| !value.is_nan()).unwrap_or(0);
+        let series = latest.slice(start..latest.len())?;
 
         let mut scale = settings.scale_of(&series, period, Scale::Levels)?;
         let mut search = outliers::find(&scale.apply(&series.values), period);
@@ -131,6 +137,15 @@ impl Study {
     pub fn reports_logarithms(&self) -> bool {
         self.settings.scale == Some(Scale::Logarithms)
     }
+}
+
+/// How many of the latest periods hold no more than [`MAX_GAPS`], if they are enough for a study.
+fn with_few_gaps(y: &[f64], period: usize) -> usize {
+    let mut gaps = y.iter().rev().enumerate().filter(|(_, value)| value.is_nan());
+    let Some((few_gaps, _)) = gaps.nth(MAX_GAPS) else { return y.len() };
+    let mut values = y.iter().rev().enumerate().filter(|(_, value)| !value.is_nan());
+    let enough = values.nth(MIN_STUDIED.max(5 * period));
+    enough.map_or(y.len(), |(periods, _)| periods.max(few_gaps))
 }
 
 /// How many of the latest values are studied. More would cost much time and change little.
