@@ -568,3 +568,17 @@ fn thousands_of_gaps_and_gaps_at_a_daily_period_fit() -> Result<()> {
     assert!(fit.log_likelihood() >= daily.filter(&y)?.log_likelihood());
     Ok(())
 }
+
+/// On these paths the starts near the first maximum leave ARIMA(3,1,2) below ARIMA(2,1,2).
+#[test]
+fn no_fit_ends_below_a_smaller_order() -> Result<()> {
+    for seed in [43, 47, 57] {
+        let y = ArimaProcess::new(&[0.3], 1, &[])?.simulate(100, seed)?;
+        let fit = Arima::new(3, 1, 2).fit(&y)?;
+        for (p, q) in [(2, 2), (3, 1), (1, 1)] {
+            let smaller = Arima::new(p, 1, q).fit(&y)?;
+            assert!(fit.log_likelihood() > smaller.log_likelihood() - 1e-6, "{fit}{smaller}");
+        }
+    }
+    Ok(())
+}

@@ -192,8 +192,10 @@ impl Likelihood<'_> {
     /// The more maxima have turned up, the more may be hidden, and the longer this goes on.
     fn try_scattered(&mut self, maxima: &mut Multistart<Summit>) {
         let mut random = Random::new(0);
+        // A pure MA model has no common factors to show its other maxima.
+        let expected = usize::from(self.coordinates.order.ar_degree() == 0);
         for tried in 0..MAX_SCATTERED {
-            if tried >= SCATTERED_PER_MAXIMUM * (maxima.ranked().len() - 1) {
+            if tried >= SCATTERED_PER_MAXIMUM * (maxima.ranked().len() - 1 + expected) {
                 break;
             }
             self.try_starts([start::scattered(&self.coordinates.order, &mut random)], maxima);
