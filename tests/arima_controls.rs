@@ -5,7 +5,7 @@ mod support;
 use approx::{assert_abs_diff_eq, assert_relative_eq};
 use lagwise::arima::{Ar, Arima, ArimaEstimator, ArimaFit, ArimaProcess, AutoArima};
 use lagwise::calendar::{CalendarArima, Effect, Period};
-use lagwise::model::{Estimated, Forecaster, Residuals};
+use lagwise::model::{Forecaster, Residuals};
 use lagwise::{Result, Variables, Warning};
 use support::{load, noise, walk};
 
@@ -143,7 +143,7 @@ fn the_calendar_tests_only_its_free_coefficients() -> Result<()> {
 
 #[test]
 fn appending_leaves_the_summary_and_forecasts_carry_the_warnings() -> Result<()> {
-    fn check(mut fit: impl Estimated + Forecaster + Residuals, new: &[f64]) -> Result<()> {
+    fn check(mut fit: impl Forecaster + Residuals, new: &[f64]) -> Result<()> {
         let (summary, criteria) = (fit.to_string(), fit.criteria());
         let residuals = fit.standardized_residuals().len();
         fit.append(new)?;
