@@ -11,6 +11,7 @@
 //! | estimate d for pure fractional or fractional Gaussian noise | [`Whittle`] |
 //! | estimate d from wavelet variances, also in rolling windows | [`WaveletLikelihood`], [`WaveletRegression`] |
 //! | model and forecast the whole series | [`Arfima`] |
+//! | store a fitted model, and go on from it later | [`ArfimaState`] |
 //! | test d = 0 in ten ways at once | [`ShortMemoryTests`] |
 //! | test d = 0 within an ARMA model | [`Tanaka`], [`BreitungHassler`] |
 //! | test d = 0 with no model | [`LobatoRobinson`], [`RescaledVariance`], [`RescaledRange`] |

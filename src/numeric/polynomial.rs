@@ -26,7 +26,22 @@ pub(crate) fn divide(numerator: &[f64], denominator: &[f64], len: usize) -> Vec<
 /// Solves p(B)y = x in place from index `start` on. The values before it are taken as those of y,
 /// and y as 0 before index 0. Zero coefficients cost nothing.
 pub(crate) fn integrate(polynomial: &[f64], x: &mut [f64], start: usize) {
+    // The commonest case keeps its one lag in a register.
+    if let [_, weight] = *polynomial
+        && weight != 0.0
+        && start < x.len()
+    {
+        let mut previous = start.checked_sub(1).map_or(0.0, |t| x[t]);
+        for value in &mut x[start..] {
+            previous = *value - weight * previous;
+            *value = previous;
+        }
+        return;
+    }
     let terms = terms(polynomial);
+    if terms.is_empty() {
+        return;
+    }
     for t in start..x.len() {
         let known = terms.iter().filter(|&&(lag, _)| lag <= t);
         x[t] = known.fold(x[t], |value, &(lag, c)| value - c * x[t - lag]);

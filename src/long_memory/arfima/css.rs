@@ -5,8 +5,9 @@ use std::ops::Range;
 use nalgebra::DMatrix;
 
 use super::search::Analytic;
-use super::shape::{ArfimaShape, invert};
+use super::shape::ArfimaShape;
 use crate::long_memory::fractional::{Convolver, harmonic, weights};
+use crate::numeric::polynomial::integrate;
 use crate::numeric::{optimize::Curvature, vector};
 
 /// (k/2) ln Σ εₜ² over k periods, where ε = θ(B)⁻¹φ(B)(1 − B)ᵈx draws on all earlier periods.
@@ -52,7 +53,7 @@ impl Css {
             if order > 0 {
                 let mut padded = vec![0.0; order + end];
                 vector::axpy(-1.0, &values, &mut padded[order..]);
-                invert(&polynomial, &mut padded);
+                integrate(&polynomial, &mut padded, 0);
                 slopes.extend((1..=order).map(|lag| padded[order - lag..][start..end].to_vec()));
             }
         }

@@ -11,9 +11,10 @@
 use nalgebra::DMatrix;
 
 use super::predictor::too_persistent;
-use super::shape::{ArfimaShape, invert};
+use super::shape::ArfimaShape;
 use crate::Result;
 use crate::long_memory::fractional::{Convolver, noise_variance, products, weights};
+use crate::numeric::polynomial::integrate;
 use crate::numeric::simd::vectorized;
 use crate::numeric::{check, eigen::SymmetricEigen, fft, random::Random, vector};
 
@@ -171,7 +172,7 @@ fn impulse_response(polynomial: &[f64], max_len: usize) -> Vec<f64> {
     loop {
         let mut response = vec![0.0; len];
         response[0] = 1.0;
-        invert(polynomial, &mut response);
+        integrate(polynomial, &mut response, 0);
         if len >= max_len || vector::max_abs(&response[len - polynomial.len()..]) < 1e-20 {
             return response;
         }
@@ -248,6 +249,6 @@ pub(super) fn simulate(shape: &ArfimaShape, n: usize, random: &mut Random) -> Re
         *value += vector::dot(&with_noise[t], &errors);
         *value += (0..r).map(|j| rest.vectors[(t, j)] * draws[j]).sum::<f64>();
     }
-    invert(&shape.ar_polynomial(), &mut path);
+    integrate(&shape.ar_polynomial(), &mut path, 0);
     Ok(path)
 }

@@ -7,6 +7,7 @@ use std::f64::consts::PI;
 use nalgebra::DMatrix;
 
 use crate::long_memory::fractional::noise_autocovariances;
+use crate::numeric::polynomial::integrate;
 use crate::numeric::{check, levinson, polynomial, vector};
 use crate::{Error, Result};
 
@@ -54,7 +55,7 @@ impl ArfimaShape {
         for (lag, phi) in (1..x.len()).zip(&self.ar) {
             vector::axpy(-phi, x, &mut filtered[lag..]);
         }
-        invert(&self.ma_polynomial(), &mut filtered);
+        integrate(&self.ma_polynomial(), &mut filtered, 0);
         filtered
     }
 
@@ -77,7 +78,7 @@ impl ArfimaShape {
             let last = beta_moments(self.d, top, p, &ma, &ar);
             cross.extend(last.iter().map(|moment| (PI * self.d).sin() / PI * moment));
             cross.reverse();
-            recur(&ar, &mut cross, p);
+            integrate(&ar, &mut cross, p);
             cross.reverse();
         }
         Covariances { noise, cross, lead: q }
@@ -107,7 +108,7 @@ impl ArfimaShape {
             levinson::step_up(&mut ar, order);
             gamma[order] += (1..=order).map(|i| ar[i - 1] * gamma[order - i]).sum::<f64>();
         }
-        recur(&self.ar_polynomial(), &mut gamma, p + 1);
+        integrate(&self.ar_polynomial(), &mut gamma, p + 1);
         gamma.truncate(len);
         check::computed("the autocovariance", &gamma)?;
         Ok(gamma)
@@ -146,32 +147,6 @@ impl ArfimaShape {
 
 pub(super) fn ar_partials(ar: &[f64]) -> Result<Vec<f64>> {
     levinson::to_partials(ar).ok_or_else(|| Error::not_stationary("the autoregressive part"))
-}
-
-/// Divides by a polynomial in B that starts with 1, from a zero past.
-pub(super) fn invert(polynomial: &[f64], values: &mut [f64]) {
-    recur(polynomial, values, 0);
-}
-
-/// As [`invert`], but takes the first `known` values as results.
-fn recur(polynomial: &[f64], values: &mut [f64], known: usize) {
-    match *polynomial {
-        [_] => {}
-        // The commonest case keeps its one lag in a register.
-        [_, weight] => {
-            let mut previous = known.checked_sub(1).map_or(0.0, |t| values[t]);
-            for value in &mut values[known..] {
-                previous = *value - weight * previous;
-                *value = previous;
-            }
-        }
-        _ => {
-            for t in known..values.len() {
-                let past = values[..t].iter().rev().zip(&polynomial[1..]);
-                values[t] -= past.map(|(x, weight)| x * weight).sum::<f64>();
-            }
-        }
-    }
 }
 
 /// A node of a quadrature over 0 < x ≤ 1.
