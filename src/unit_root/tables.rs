@@ -1,5 +1,5 @@
 //! Quantiles from 100000 Gaussian random walks of each size, with no lags.
-//! Written by `examples/tables/unit_root.rs`.
+//! Written by `examples/studies/tables/unit_root.rs`.
 
 #![allow(clippy::approx_constant, reason = "simulated values")]
 

@@ -15,7 +15,7 @@ const REPLICATIONS: u64 = 100_000;
 
 fn main() {
     println!("//! Quantiles from {REPLICATIONS} Gaussian random walks of each size, with no lags.");
-    println!("//! Written by `examples/tables/unit_root.rs`.\n");
+    println!("//! Written by `examples/studies/tables/unit_root.rs`.\n");
     println!("#![allow(clippy::approx_constant, reason = \"simulated values\")]\n");
     println!("use crate::inference::null::quantile_table::QuantileTable;");
     for (name, trend) in [("CONSTANT", Trend::Constant), ("TREND", Trend::Linear)] {
