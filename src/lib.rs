@@ -33,8 +33,12 @@
 //!   with one row a period. NaN is an error, except where a method says that it means "missing".
 //! - **Specifications**, such as [`Arima`](arima::Arima) or [`Adf`](unit_root::Adf), have a default
 //!   for every option. They are checked when `fit` or `test` is called, and can be used again.
-//! - **Fits** give [`Estimates`], [`Criteria`], residuals and a [`Forecast`], and `append` takes new
-//!   observations without a refit. **Tests** give a [`TestResult`]. All print as a table.
+//! - **Fits** give [`Estimates`] and [`Warning`]s, and most give [`Criteria`], residuals and forecasts:
+//!   the table in [`model`] says which, and its traits let code be written once for all of them.
+//!   **Tests** give a [`TestResult`]. All print as a table.
+//! - **In service**, `append` takes new observations without a refit, and `state()` gives all that is
+//!   needed to store a model and `resume` it.
+//! - **Control.** A specification that is fitted by a search has `fix`, `start_at` and `start_from`.
 //! - **Processes**, such as [`ArimaProcess`](arima::ArimaProcess), hold known parameters. They give
 //!   the theory, `simulate`, and `filter` data without estimating anything.
 //! - **Trouble** is an [`Error`] that names its cause, or a [`Warning`] in the result. Estimates do
@@ -51,11 +55,22 @@
 //! | `parallel` (default) | threads for bootstraps, multi-starts, rolling windows and order searches, from rayon's current pool |
 //! | `csv` | the module `csv`, which reads tables as offices and spreadsheets export them |
 //! | `plot` | the module `plot`, which draws results as SVG |
-//! | `serde` | `Serialize` for results; `Serialize` and `Deserialize` for specifications and processes |
+//! | `serde` | `Serialize` for results; `Serialize` and `Deserialize` for specifications, processes and states |
+//! | `ndarray`, `chrono`, `jiff1` | the module `convert`, for those crates' arrays and dates |
+//! | `cli` | the command `lagwise` |
 //!
-//! A stored specification or process carries `"version": 1`, and every later release will load it. A
-//! process is checked on loading as by its constructor. Results are for export only: their fields may
-//! grow, and their matrices take nalgebra's form, `[values by column, rows, columns]`.
+//! # Storing
+//!
+//! A stored specification, process or state carries `"version": 1`, and every later release will load
+//! it **from JSON**. Processes and states are checked on loading.
+//!
+//! - Turn on serde_json's feature `float_roundtrip`. Without it, loading changes the last digit of some
+//!   numbers, and a resumed model agrees with the original only to rounding.
+//! - In [`Variables`], JSON has `null` for a missing value, and `"inf"` or `"-inf"` for infinity.
+//! - Binary formats such as postcard work too, but have no room for new fields: load them with the
+//!   release that wrote them.
+//! - Results are for export only. Their fields may grow, and their matrices take nalgebra's form,
+//!   `[values by column, rows, columns]`.
 
 #![warn(missing_docs, unreachable_pub, unnameable_types)]
 
@@ -110,3 +125,7 @@ pub use timeline::{Spacing, Timeline};
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]
 struct Readme;
+
+#[cfg(all(doctest, feature = "csv", feature = "plot", feature = "serde"))]
+#[doc = include_str!("../docs/recipes.md")]
+struct Recipes;
