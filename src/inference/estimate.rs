@@ -5,7 +5,7 @@ use nalgebra::DMatrix;
 
 use super::summary::{Summary, number};
 use super::{Given, Warning, distribution};
-use crate::numeric::{check, cholesky::Cholesky};
+use crate::numeric::check;
 use crate::{Error, Result};
 
 /// The ends of a confidence, credible or prediction interval.
@@ -235,32 +235,6 @@ impl Estimates {
     pub(super) fn df(&self) -> Option<f64> {
         self.first()?.df
     }
-}
-
-/// Inverts an information matrix over the parameters that are `free`, with zeros for the others.
-/// If it is singular there is no covariance, and `warnings` says so.
-pub(crate) fn invert_information(
-    information: &DMatrix<f64>,
-    free: &dyn Fn(usize) -> bool,
-    warnings: &mut Vec<Warning>,
-) -> Option<DMatrix<f64>> {
-    let size = information.nrows();
-    let kept: Vec<usize> = (0..size).filter(|&i| free(i)).collect();
-    let block = DMatrix::from_fn(kept.len(), kept.len(), |i, j| {
-        0.5 * (information[(kept[i], kept[j])] + information[(kept[j], kept[i])])
-    });
-    let Some(factor) = Cholesky::with_tolerance(&block, 1e-10) else {
-        let detail = "the likelihood is flat in some direction, so there are no standard errors";
-        warnings.push(Warning::NotIdentified { detail: detail.into() });
-        return None;
-    };
-    let (inverse, mut covariance) = (factor.inverse(), DMatrix::zeros(size, size));
-    for (i, &row) in kept.iter().enumerate() {
-        kept.iter()
-            .enumerate()
-            .for_each(|(j, &column)| covariance[(row, column)] = inverse[(i, j)]);
-    }
-    Some(covariance)
 }
 
 impl Deref for Estimates {

@@ -27,7 +27,6 @@ pub(crate) use bootstrap::{Progress, percentile_interval};
 pub(crate) use controls::{Controls, Given, among_fixed, control_methods};
 pub(crate) use covariance::InverseInformation;
 pub use criteria::{Criteria, Criterion};
-pub(crate) use estimate::invert_information;
 pub use estimate::{Estimate, Estimates, Interval};
 pub use forecast::Forecast;
 pub(crate) use forecast::MixtureComponent;
