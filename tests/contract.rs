@@ -143,7 +143,7 @@ macro_rules! one_series {
             assert_eq!(Forecaster::forecast(&resumed, 3), Forecaster::forecast(&fit, 3));
             resumed.append(later).unwrap();
             assert_eq!(Forecaster::forecast(&resumed, 3), Forecaster::forecast(&whole, 3));
-            assert_eq!(resumed.residuals().len(), APPENDED);
+            assert_eq!(resumed.state(), whole.state());
             same_size(&fit.state(), &whole.state());
         }
     )*};

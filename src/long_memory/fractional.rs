@@ -6,8 +6,14 @@ use crate::Result;
 use crate::numeric::fft::{self, RealFft};
 use crate::numeric::{check, simd::vectorized};
 
-/// The longest simulated path. Its transforms take up to 200 bytes a value.
-pub(super) const MAX_PATH: usize = 10_000_000;
+/// Checks the length of a path, which is simulated by transforms in `rank` parts.
+pub(super) fn check_path(n: usize, rank: usize) -> Result<()> {
+    // At the peak, with the transforms' plans and padding.
+    const BYTES_PER_VALUE: usize = 200;
+    const BYTES_PER_PART: usize = 40;
+    check::count("the length of the path", n, 1, check::MAX_ELEMENTS)?;
+    check::memory("the length of the path", n, BYTES_PER_VALUE + BYTES_PER_PART * rank)
+}
 
 /// The fractional difference (1 − B)ᵈyₜ = Σ πₖyₜ₋ₖ, with π₀ = 1 and πₖ = πₖ₋₁(k − 1 − d)/k
 /// (Granger and Joyeux 1980; Hosking 1981).

@@ -4,7 +4,7 @@ use std::f64::consts::{PI, TAU};
 
 use nalgebra::Complex;
 
-use super::fractional::{MAX_PATH, accumulate};
+use super::fractional::{accumulate, check_path};
 use crate::numeric::{check, fft, random::Random};
 use crate::stored::stored;
 use crate::{Error, Result};
@@ -103,9 +103,9 @@ impl FgnProcess {
     /// An exact sample path, by circulant embedding (Davies and Harte 1987) in O(n log n).
     ///
     /// # Errors
-    /// Unless 1 ≤ `n` ≤ 10⁷.
+    /// Unless 1 ≤ `n` ≤ 10⁸, and 240 bytes a value can be allocated.
     pub fn simulate(&self, n: usize, seed: u64) -> Result<Vec<f64>> {
-        check::count("the length of the path", n, 1, MAX_PATH)?;
+        check_path(n, 1)?;
         let size = fft::fast_len(2 * n);
         let mut circle: Vec<f64> =
             (0..=size / 2).map(|lag| autocorrelation(self.hurst, lag as f64)).collect();
@@ -202,7 +202,7 @@ impl FbmProcess {
     /// An exact sample path at times 1 … `n`, in O(n log n).
     ///
     /// # Errors
-    /// Unless 1 ≤ `n` ≤ 10⁷.
+    /// Unless 1 ≤ `n` ≤ 10⁸, and 240 bytes a value can be allocated.
     pub fn simulate(&self, n: usize, seed: u64) -> Result<Vec<f64>> {
         let mut path = self.increments.simulate(n, seed)?;
         accumulate(&mut path);

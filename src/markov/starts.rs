@@ -58,7 +58,9 @@ impl<'a> Starts<'a> {
         outliers.truncate(USUAL_OUTLIERS);
         let start = |index: usize| {
             let mut random = Random::stream(0, index);
-            if (index + 1) % OUTLIER_SPACING == 0 && index / OUTLIER_SPACING < outliers.len() {
+            if (index + 1).is_multiple_of(OUTLIER_SPACING)
+                && index / OUTLIER_SPACING < outliers.len()
+            {
                 let one_regime = vec![0; self.design.nobs()];
                 return self.moved(
                     &one_regime,

@@ -91,6 +91,21 @@ pub(crate) fn elements(name: &str, dimensions: &[usize]) -> Result<()> {
     at_most(name, total, MAX_ELEMENTS)
 }
 
+/// Refuses work on `len` values that takes `bytes_each` at its peak, if the allocator would not give
+/// that much: a failed allocation later on would abort the program. The probe touches no page.
+pub(crate) fn memory(name: &str, len: usize, bytes_each: usize) -> Result<()> {
+    const WORTH_ASKING: usize = 1 << 28;
+    let bytes = len.saturating_mul(bytes_each);
+    let mut probe = Vec::<u8>::new();
+    if bytes < WORTH_ASKING || probe.try_reserve_exact(bytes).is_ok() {
+        // The optimiser may take an allocation that nothing sees as granted.
+        std::hint::black_box(probe);
+        return Ok(());
+    }
+    let expected = format!("smaller, since the {} MB that it takes are not available", bytes >> 20);
+    Err(Error::invalid(name, len, expected))
+}
+
 pub(crate) fn number(name: &str, value: f64) -> Result<()> {
     if value.abs() <= MAX_MAGNITUDE {
         Ok(())

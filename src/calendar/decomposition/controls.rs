@@ -46,7 +46,7 @@ impl Layout {
                 *value = given.unwrap_or(*value);
             }
         }
-        values[self.cycle()].copy_from_slice(&self.cycle_with(&given)?);
+        values[self.cycle_slots()].copy_from_slice(&self.cycle_with(&given)?);
         Ok(Some(values))
     }
 
@@ -71,7 +71,9 @@ impl Layout {
                     refuse("at least 0")
                 }
                 Map::Variance { .. } | Map::Factor { .. } => Ok(Some(value / (unit * unit))),
-                Map::Correlation { .. } if value.abs() >= 1.0 && !self.cycle().contains(&i) => {
+                Map::Correlation { .. }
+                    if value.abs() >= 1.0 && !self.cycle_slots().contains(&i) =>
+                {
                     refuse("between -1 and 1")
                 }
                 Map::Correlation { .. } | Map::Linear { .. } => Ok(Some(value)),
@@ -84,10 +86,10 @@ impl Layout {
 
     /// The partial autocorrelations of a cycle that has the given coefficients.
     fn cycle_with(&self, given: &[Option<f64>]) -> Result<Vec<f64>> {
-        let ar = stationary::complete(&given[self.cycle()], &vec![0.0; self.orders.cycle]);
+        let ar = stationary::complete(&given[self.cycle_slots()], &vec![0.0; self.orders.cycle]);
         ar.and_then(|ar| levinson::to_partials(&ar)).ok_or_else(|| {
             let named = |i: usize| Some(format!("{} = {}", self.coordinates[i].name, given[i]?));
-            let values: Vec<String> = self.cycle().filter_map(named).collect();
+            let values: Vec<String> = self.cycle_slots().filter_map(named).collect();
             Error::not_stationary(format!("a cycle with {}", values.join(", ")))
         })
     }

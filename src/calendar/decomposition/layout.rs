@@ -148,20 +148,20 @@ impl Layout {
     }
 
     /// The places of the cycle's AR coefficients.
-    pub(super) fn cycle(&self) -> Range<usize> {
+    pub(super) fn cycle_slots(&self) -> Range<usize> {
         let first = 1 + self.orders.current().iter().flatten().count();
         first..first + self.orders.cycle
     }
 
     /// The cycle's fixed coefficients, if there are any.
     fn fixed_cycle(&self) -> Option<Vec<Option<f64>>> {
-        let own = &self.coordinates[self.cycle()];
+        let own = &self.coordinates[self.cycle_slots()];
         own.iter().any(|c| c.fixed.is_some()).then(|| own.iter().map(|c| c.fixed).collect())
     }
 
     /// A fixed parameter's coordinate stays at zero.
     pub(super) fn bounds(&self) -> Bounds {
-        let direct = self.fixed_cycle().map_or(0..0, |_| self.cycle());
+        let direct = self.fixed_cycle().map_or(0..0, |_| self.cycle_slots());
         let range = |(i, coordinate): (usize, &Coordinate)| match coordinate.map {
             _ if coordinate.fixed.is_some() => (0.0, 0.0),
             Map::Variance { floor } => (0.0, (MAX_VARIANCE / floor).ln_1p()),
@@ -185,10 +185,13 @@ impl Layout {
         };
         let mut values: Vec<f64> = self.coordinates.iter().zip(x).map(value).collect();
         if let Some(fixed) = self.fixed_cycle() {
-            let ar: Vec<f64> =
-                fixed.iter().zip(&x[self.cycle()]).map(|(fixed, &x)| fixed.unwrap_or(x)).collect();
+            let ar: Vec<f64> = fixed
+                .iter()
+                .zip(&x[self.cycle_slots()])
+                .map(|(fixed, &x)| fixed.unwrap_or(x))
+                .collect();
             let partials = levinson::to_partials(&ar).unwrap_or_else(|| vec![f64::NAN; ar.len()]);
-            values[self.cycle()].copy_from_slice(&partials);
+            values[self.cycle_slots()].copy_from_slice(&partials);
         }
         values
     }
@@ -204,9 +207,9 @@ impl Layout {
             Map::Linear { unit } | Map::Factor { unit, .. } => value / unit,
         };
         let mut point: Vec<f64> = self.coordinates.iter().zip(&values).map(x).collect();
-        let completed = |fixed: Vec<_>| stationary::complete(&fixed, &values[self.cycle()]);
+        let completed = |fixed: Vec<_>| stationary::complete(&fixed, &values[self.cycle_slots()]);
         if let Some(ar) = self.fixed_cycle().and_then(completed) {
-            point[self.cycle()].copy_from_slice(&ar);
+            point[self.cycle_slots()].copy_from_slice(&ar);
         }
         point
     }

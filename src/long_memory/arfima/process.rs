@@ -2,7 +2,7 @@ use std::f64::consts::TAU;
 
 use super::exact;
 use super::shape::{ArfimaShape, ar_partials};
-use crate::long_memory::fractional::{MAX_PATH, accumulate};
+use crate::long_memory::fractional::{accumulate, check_path};
 use crate::long_memory::self_similar::{finite_density, fold};
 use crate::numeric::{check, polynomial, random::Random};
 use crate::stored::stored;
@@ -136,10 +136,11 @@ impl ArfimaProcess {
     /// unit circle, take no longer than others.
     ///
     /// # Errors
-    /// If d ≥ ½, or `max_lag` exceeds 10⁷.
+    /// If d ≥ ½, or `max_lag` exceeds 10⁸ or the memory that can be allocated.
     pub fn autocovariances(&self, max_lag: usize) -> Result<Vec<f64>> {
         self.check_stationary()?;
-        check::at_most("the largest lag", max_lag, MAX_PATH)?;
+        check::at_most("the largest lag", max_lag, check::MAX_ELEMENTS)?;
+        check::memory("the largest lag", max_lag, 6 * size_of::<f64>())?;
         let mut gamma = self.shape.autocovariances(max_lag + 1)?;
         gamma.iter_mut().for_each(|value| *value *= self.variance);
         check::computed("the autocovariance", &gamma)?;
@@ -172,9 +173,9 @@ impl ArfimaProcess {
     /// r = max(p, q, 1). There is no burn-in and no embedding that can fail.
     ///
     /// # Errors
-    /// Unless 1 ≤ `n` ≤ 10⁷ and n·max(p, q) ≤ 5·10⁷.
+    /// If `n` is 0, `n` or 2n·max(p, q) exceeds 10⁸, or 200 + 40r bytes a value cannot be allocated.
     pub fn simulate(&self, n: usize, seed: u64) -> Result<Vec<f64>> {
-        check::count("the length of the path", n, 1, MAX_PATH)?;
+        check_path(n, self.ar().len().max(self.ma().len()).max(1))?;
         let sums = u8::from(self.shape.d >= 0.5) + u8::from(self.shape.d >= 1.5);
         let stationary = ArfimaShape { d: self.shape.d - f64::from(sums), ..self.shape.clone() };
         let mut path = exact::simulate(&stationary, n, &mut Random::new(seed))?;

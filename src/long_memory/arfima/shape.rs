@@ -103,9 +103,8 @@ impl ArfimaShape {
         }
         let mut ar = Vec::with_capacity(p);
         for (order, &partial) in (1..).zip(&partials) {
-            let order = ar.len();
             ar.push(partial);
-            levinson::step_up(&mut ar, order);
+            levinson::step_up(&mut ar, order - 1);
             gamma[order] += (1..=order).map(|i| ar[i - 1] * gamma[order - i]).sum::<f64>();
         }
         integrate(&self.ar_polynomial(), &mut gamma, p + 1);

@@ -214,6 +214,7 @@ impl Filter {
     }
 
     /// Sets the mean of one state in the coming period, for one column of the data.
+    #[cfg(test)]
     pub(crate) fn set_mean(&mut self, state: usize, column: usize, value: f64) {
         *self.mean.get_mut(state, column) = value;
     }

@@ -27,6 +27,7 @@ pub(crate) struct StateSpace {
 
 impl StateSpace {
     /// Adds a disturbance that enters the states with the given weights: `Q += variance·w·w′`.
+    #[cfg(test)]
     pub(crate) fn add_shock(&mut self, weights: &[(usize, f64)], variance: f64) {
         let used = || weights.iter().filter(|(_, weight)| *weight != 0.0);
         for &(i, left) in used() {
@@ -48,6 +49,7 @@ pub(crate) struct Data<'a> {
 
 impl<'a> Data<'a> {
     /// A series with no regressors and no varying loadings.
+    #[cfg(test)]
     pub(crate) fn series(series: &'a [f64]) -> Self {
         Self { series, regressors: &[], loadings: &[] }
     }

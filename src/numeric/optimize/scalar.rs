@@ -128,9 +128,12 @@ mod tests {
 
     use super::*;
 
+    /// A function, the answer, and the most steps that it may take.
+    type Case = (fn(f64) -> f64, f64, usize);
+
     #[test]
     fn minima_are_found_inside_at_a_kink_at_an_end_and_beside_a_hole() {
-        let cases: [(fn(f64) -> f64, f64, usize); 4] = [
+        let cases: [Case; 4] = [
             (|x| x.exp() - 2.0 * x, 2f64.ln(), 15),
             (|x| (x - 0.3).abs(), 0.3, 45),
             (|x| x, -1.0, 45),
@@ -146,7 +149,7 @@ mod tests {
 
     #[test]
     fn roots_are_found_to_rounding_in_few_steps() {
-        let cases: [(fn(f64) -> f64, f64, usize); 4] = [
+        let cases: [Case; 4] = [
             (|x| x * x - 2.0, 2f64.sqrt(), 12),
             (|x| (-40.0 * x).exp() - 1e-20, 0.5 * 10f64.ln(), 40),
             (|x| (x - 0.7).signum(), 0.7, 60),
