@@ -62,7 +62,7 @@
 //! # Storing
 //!
 //! A stored specification, process or state carries `"version": 1`, and every later release will load
-//! it **from JSON**. Processes and states are checked on loading.
+//! it **from JSON**. An earlier release may not. Processes and states are checked on loading.
 //!
 //! - Turn on serde_json's feature `float_roundtrip`. Without it, loading changes the last digit of some
 //!   numbers, and a resumed model agrees with the original only to rounding.

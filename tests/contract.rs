@@ -26,7 +26,7 @@ const FITTED: usize = 300;
 const APPENDED: usize = 60;
 
 fn system() -> Variables {
-    support::load("p_eu_returns.csv").select([0, 3]).unwrap().rows(..FITTED + APPENDED).unwrap()
+    support::load("p_eu_returns.csv").rows(..FITTED + APPENDED).unwrap()
 }
 
 fn series() -> Vec<f64> {
@@ -247,4 +247,16 @@ fn fits_that_take_no_new_observations() {
         &Specification::fit(&Copula::new(Family::Gumbel), &system().rows(..FITTED).unwrap())
             .unwrap(),
     );
+}
+
+#[test]
+fn results_that_flatten_in_json_also_take_a_binary_format() {
+    use lagwise::{cointegration::EngleGranger, threshold::Terasvirta};
+
+    fn both(result: &impl Serialize) {
+        assert!(serde_json::to_value(result).unwrap()["statistic"].is_number());
+        postcard::to_allocvec(result).unwrap();
+    }
+    both(&Terasvirta::new(Star::new(1)).test(&series()).unwrap());
+    both(&EngleGranger::new().test(system()).unwrap());
 }

@@ -252,3 +252,19 @@ fn without_the_bound_a_fit_may_leave_the_stationary_region() -> Result<()> {
     assert!(matches!(fit.warnings(), [Warning::NotStationary { .. }]), "{fit}");
     Ok(())
 }
+
+#[test]
+fn a_start_gives_way_to_a_fixed_value() -> Result<()> {
+    let (y, model) = (returns(1000, 1)?, Garch::new(1, 1).fix("beta1", 0.97));
+    let profiled = model.clone().start_from(Garch::new(1, 1).fit(&y)?.estimates()).fit(&y)?;
+    assert_abs_diff_eq!(profiled.log_likelihood(), model.fit(&y)?.log_likelihood(), epsilon = 1e-4);
+    Ok(())
+}
+
+#[test]
+fn egarch_whose_news_weights_cancel_warns_of_collapse() -> Result<()> {
+    let model =
+        Garch::egarch(2, 1, 1).fix("alpha1", -0.05).fix("alpha2", 0.05).fix("gamma1", -0.04);
+    assert!(says(&model.fit(&returns(300, 1)?)?, "collapse"));
+    Ok(())
+}

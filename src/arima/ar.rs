@@ -4,7 +4,7 @@ use nalgebra::DMatrix;
 
 use super::{ArFit, ArimaFilter, ArimaOrder, ArmaProcess, lag, sample};
 use crate::model::implement;
-use crate::numeric::{check, lag_regression::LagRegression, levinson, scale::Scale, vector};
+use crate::numeric::{check, fft, lag_regression::LagRegression, levinson, scale::Scale, vector};
 use crate::stored::Version;
 use crate::{Error, Estimates, Lags, Result};
 
@@ -193,7 +193,7 @@ impl Ar {
             burg(x, largest)
         } else {
             levinson::solve(
-                &vector::lagged_products(x, largest).iter().map(|sum| sum / n).collect::<Vec<_>>(),
+                &fft::lagged_products(x, largest).iter().map(|sum| sum / n).collect::<Vec<_>>(),
             )
         };
         let solution = solution

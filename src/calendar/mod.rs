@@ -2,7 +2,8 @@
 //!
 //! A month with five Saturdays has other sales than a month with four. That movement repeats only
 //! after 28 years, so seasonal adjustment leaves it in. This module finds it, measures it and
-//! removes it, following Takaoka (2002). The series are flows: sums over the days of a period.
+//! removes it, following Takaoka (2002), *On Statistical Modelling of Trading Day Effects in Economic
+//! Seasonality*. The series are flows: sums over the days of a period.
 //!
 //! | to | use |
 //! | --- | --- |

@@ -134,7 +134,8 @@ implement!(DynamicCopula: Specification<Variables> => DynamicCopulaFit);
 implement!(DynamicCopulaFit: Estimated);
 
 /// A fitted [`DynamicCopula`]. It dereferences to its path, which has the process, the copula of
-/// each period and the forecasts.
+/// each period and the forecasts. That path works on uniform pairs; the fit's own `append`, `state` and
+/// `simulate_next` work in the units of the data.
 #[derive(Debug, Clone, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct DynamicCopulaFit {

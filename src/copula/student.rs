@@ -5,9 +5,9 @@ use std::f64::consts::PI;
 use libm::lgamma;
 
 use crate::inference::distribution::{normal_cdf, normal_quantile, student_quantile, student_sf};
+use crate::numeric::lanes::LANES;
 
 const TERMS: usize = 32;
-const LANES: usize = 8;
 /// The series covers the normal scores up to this size, which are probabilities down to 1e-9.
 const REACH: f64 = 6.0;
 

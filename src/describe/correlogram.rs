@@ -1,7 +1,7 @@
 use std::fmt;
 
 use crate::inference::{Summary, distribution};
-use crate::numeric::{check, levinson, scale::Scale, vector};
+use crate::numeric::{check, fft, levinson, scale::Scale};
 use crate::{Error, Result};
 
 /// The recursion is quadratic in the number of lags.
@@ -30,7 +30,7 @@ pub struct Correlogram {
 /// ```
 pub fn autocovariances(y: &[f64], max_lag: usize) -> Result<Vec<f64>> {
     check::series(y, max_lag.saturating_add(1))?;
-    let products = vector::lagged_products(&Scale::of(y).centre(y), max_lag);
+    let products = fft::lagged_products(&Scale::of(y).centre(y), max_lag);
     Ok(products.iter().map(|sum| sum / y.len() as f64).collect())
 }
 

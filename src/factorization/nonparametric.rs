@@ -1,11 +1,11 @@
 use super::{Factorization, Method, SpectralDensity, SpectralFactor};
 use crate::Result;
 use crate::numeric::lag_polynomial::MAX_STATES;
-use crate::numeric::{check, scale::Scale, vector};
+use crate::numeric::{check, fft, scale::Scale};
 use crate::stored::Version;
 
 /// The Wold representation of a series, and its one-step prediction variance, without a model
-/// (Hosoya, section 3, note 1).
+/// (Hosoya, *Spectral canonical factorization and construction of causal measures*, section 3, note 1).
 ///
 /// The periodogram of the demeaned series is smoothed with Parzen's window. That weights the
 /// autocovariance at lag k by w(k/(m + 1)), and leaves the positive spectrum of a moving average of
@@ -65,7 +65,7 @@ impl NonparametricFactor {
         check::count("the number of lags", lags, 1, MAX_STATES)?;
         check::series(y, 2 * lags)?;
         let scale = Scale::varying("the series", y)?;
-        let mut smoothed = vector::lagged_products(&scale.standardize(y), lags);
+        let mut smoothed = fft::lagged_products(&scale.standardize(y), lags);
         for (k, product) in smoothed.iter_mut().enumerate() {
             *product *= parzen(k as f64 / (lags + 1) as f64) / n as f64;
         }

@@ -1,4 +1,5 @@
-//! Scalar spectra by the outer function and least squares (Hosoya, section 3).
+//! Scalar spectra by the outer function and least squares (section 3 of Hosoya's *Spectral
+//! canonical factorization and construction of causal measures*).
 //!
 //! If ln 2πg(λ) = Σ cₖ e^(−ikλ), the canonical factor is γ(z) = exp(c₀/2 + c₁z + c₂z² + …) inside
 //! the unit circle. Its coefficients come from regressing γ on 1, z, z² … at Fourier frequencies on
@@ -6,7 +7,7 @@
 
 use nalgebra::Complex;
 
-use crate::numeric::{fft, vector};
+use crate::numeric::fft;
 use crate::{Error, Result};
 
 /// The finest grid on which the logarithm of the spectrum is integrated.
@@ -27,7 +28,7 @@ pub(super) fn factorize(autocovariances: &[f64]) -> Result<Vec<f64>> {
         let before = least;
         for candidate in [&finer, &extrapolated].into_iter().filter(|c| !c.is_empty()) {
             let factor = regress(candidate, degree);
-            let rebuilt = vector::lagged_products(&factor, degree);
+            let rebuilt = fft::lagged_products(&factor, degree);
             let gaps = rebuilt.iter().zip(autocovariances).map(|(a, b)| (a - b).abs());
             let error = gaps.sum::<f64>() / autocovariances[0];
             if error < least {

@@ -227,7 +227,13 @@ impl Problem {
         }
         self.scaled.impose(&given, &mut x);
         if start.is_some() {
-            region.enter(&mut x, &|i| given[i].is_none(), NEAR_ENOUGH, &self.names)?;
+            match region.enter(&mut x, &|i| given[i].is_none(), NEAR_ENOUGH, &self.names) {
+                // A start gives way to fixed values, as when a likelihood is profiled from the free fit.
+                Err(_) if self.fixed.iter().any(Option::is_some) => {
+                    self.scaled.impose(&given, &mut x)
+                }
+                entered => entered?,
+            }
         }
         region.enter(&mut x, &|i| !self.is_fixed(i), ROUNDING, &self.names)?;
         // Shrinking lag i by 2⁻ⁱ doubles every root.

@@ -229,9 +229,9 @@ impl GarchProcess {
         self.own("rho")
     }
 
-    /// The weight of news in component GARCH's permanent part. FIGARCH's φ is [`alpha`](Self::alpha).
+    /// The weight of news in component GARCH's permanent part, or FIGARCH's φ if it has one.
     pub fn phi(&self) -> Option<f64> {
-        self.own("phi")
+        self.own("phi").or(self.d().and(self.alpha().first().copied()))
     }
 
     /// The number of FIGARCH's weights.

@@ -104,7 +104,8 @@ impl Variables {
     pub fn select(&self, variables: impl IntoIterator<Item = impl Into<Variable>>) -> Result<Self> {
         let found = variables.into_iter().map(|variable| variable.into().find(&self.names));
         let indices = found.collect::<Result<Vec<_>>>()?;
-        Self::new(self.matrix.select_columns(&indices), indices.iter().map(|&j| &self.names[j]))
+        let names = indices.iter().map(|&j| &self.names[j]);
+        Ok(Self { named: self.named, ..Self::new(self.matrix.select_columns(&indices), names)? })
     }
 
     /// The periods in `range`, such as `..100` for an estimation sample.

@@ -2,7 +2,7 @@
 //! Bürkner (2021).
 
 use crate::inference::distribution::normal_quantile;
-use crate::numeric::{scale::Scale, vector};
+use crate::numeric::{fft, scale::Scale, vector};
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize))]
@@ -71,7 +71,7 @@ fn effective_sample_size(scores: &[f64], len: usize) -> f64 {
     let count = scores.len() as f64;
     let mut autocovariances = vec![0.0; len];
     for chain in scores.chunks_exact(len) {
-        let products = vector::lagged_products(&Scale::of(chain).centre(chain), len - 1);
+        let products = fft::lagged_products(&Scale::of(chain).centre(chain), len - 1);
         vector::axpy(1.0 / count, &products, &mut autocovariances);
     }
     autocovariances[0] = within;

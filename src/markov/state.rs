@@ -34,6 +34,11 @@ pub struct MarkovState {
 }
 
 impl MarkovState {
+    /// The process.
+    pub fn process(&self) -> &MarkovProcess {
+        &self.process
+    }
+
     /// A filter that forecasts exactly as the one that gave this state, also after both take in
     /// the same observations. Its likelihood, residuals and probabilities cover only those.
     pub fn resume(&self) -> MarkovFilter {

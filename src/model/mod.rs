@@ -40,7 +40,8 @@
 //! | --- | --- | --- | --- | --- |
 //! | `Arima`, `CalendarArima`, `Arfima`, `Decomposition`, `MarkovSwitching`, `Star` | [`Residuals`] | `Forecast` | [`Forecaster`] | yes |
 //! | `Garch` | [`Residuals`] | `GarchForecast`; the trait's, `Forecast` | [`Forecaster`] | yes |
-//! | `AutoArima`, `Ar`, `Tar` | [`Residuals`] | `Forecast` | [`Forecaster`] | no |
+//! | `Tar` | [`Residuals`] | `Forecast` | [`Forecaster`] | `fix` |
+//! | `AutoArima`, `Ar` | [`Residuals`] | `Forecast` | [`Forecaster`] | no |
 //! | `Ols`, `CalendarOls` | [`Residuals`] | `Forecast` | no | no |
 //! | `Var`, `Vecm` | [`SystemResiduals`] | `VarForecast` | [`SystemForecaster`] | no |
 //! | `Varma` | [`SystemResiduals`] | `VarForecast` | [`SystemForecaster`] | yes |

@@ -2,14 +2,13 @@
 
 use nalgebra::DMatrix;
 
+use super::lanes::LANES;
 use super::least_squares::column;
 use super::simd::{has_avx512, mul_add, vectorized};
 use super::vector;
 
 /// Rows in a block: the windows of a tile then stay in the first-level cache.
 const BLOCK: usize = 1024;
-/// Independent sums of each product.
-const LANES: usize = 8;
 /// Columns in a tile.
 const WIDTH: usize = 4;
 

@@ -7,6 +7,8 @@ use nalgebra::Complex;
 use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
 use rustfft::FftPlanner;
 
+use super::vector;
+
 /// The planners keep every plan, so they are dropped before the lengths planned would add up to more
 /// than this, and a longer transform is not kept at all. A plan takes some 25 bytes a point.
 const CACHED_POINTS: usize = 1 << 21;
@@ -117,7 +119,7 @@ pub(crate) fn convolve(a: &[f64], b: &[f64], len: usize) -> Vec<f64> {
     if short.len() <= 64 {
         let mut result = vec![0.0; len];
         for (shift, &weight) in short.iter().enumerate() {
-            super::vector::axpy(weight, long, &mut result[shift..]);
+            vector::axpy(weight, long, &mut result[shift..]);
         }
         return result;
     }
@@ -131,8 +133,11 @@ pub(crate) fn convolve(a: &[f64], b: &[f64], len: usize) -> Vec<f64> {
     result
 }
 
-/// Σₜ xₜ xₜ₋ⱼ for j = 0 … `max_lag`.
+/// Σₜ xₜ xₜ₋ⱼ for j = 0 … `max_lag`: directly for few lags.
 pub(crate) fn lagged_products(x: &[f64], max_lag: usize) -> Vec<f64> {
+    if max_lag <= 256 {
+        return (0..=max_lag).map(|lag| vector::dot(&x[lag.min(x.len())..], x)).collect();
+    }
     let size = fast_len(x.len() + max_lag + 1);
     let mut power = forward(x, size);
     power.iter_mut().for_each(|z| *z = z.norm_sqr().into());
@@ -144,7 +149,7 @@ mod tests {
     use approx::assert_relative_eq;
 
     use super::*;
-    use crate::numeric::{random::Random, vector};
+    use crate::numeric::random::Random;
 
     #[test]
     fn convolution_and_lagged_products_match_their_sums() {
@@ -153,7 +158,7 @@ mod tests {
         let expected: Vec<f64> = (0..180).map(plain).collect();
         assert_relative_eq!(&convolve(&a, &b, 180)[..], &expected[..], epsilon = 1e-12);
         assert_relative_eq!(&convolve(&a, &b, 9)[..], &expected[..9], epsilon = 1e-12);
-        let direct = vector::lagged_products(&a, 100);
-        assert_relative_eq!(&lagged_products(&a, 100)[..], &direct[..], epsilon = 1e-12);
+        let direct = lagged_products(&a, 100);
+        assert_relative_eq!(&lagged_products(&a, 300)[..=100], &direct[..], epsilon = 1e-12);
     }
 }

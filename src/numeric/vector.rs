@@ -1,22 +1,21 @@
 //! Kernels on slices.
 
-use super::fft;
 use super::simd::{mul_add, vectorized};
 
 /// Independent accumulators in a sum: enough to hide the latency of four 512-bit additions.
-const LANES: usize = 32;
+const ACCUMULATORS: usize = 32;
 
 /// Σ over `i < len` of a term, in independent lanes. `step(a, b, sum)` adds one term.
 #[inline(always)]
 pub(crate) fn reduce(a: &[f64], b: &[f64], step: impl Fn(f64, f64, f64) -> f64) -> f64 {
     let len = a.len().min(b.len());
-    let (wide_a, rest_a) = a[..len].as_chunks::<LANES>();
-    let (wide_b, rest_b) = b[..len].as_chunks::<LANES>();
+    let (wide_a, rest_a) = a[..len].as_chunks::<ACCUMULATORS>();
+    let (wide_b, rest_b) = b[..len].as_chunks::<ACCUMULATORS>();
     let mut narrow = [0.0; 8];
     if !wide_a.is_empty() {
-        let mut wide = [0.0; LANES];
+        let mut wide = [0.0; ACCUMULATORS];
         for (a, b) in wide_a.iter().zip(wide_b) {
-            for lane in 0..LANES {
+            for lane in 0..ACCUMULATORS {
                 wide[lane] = step(a[lane], b[lane], wide[lane]);
             }
         }
@@ -74,10 +73,10 @@ vectorized! {
     /// The largest |xᵢ|, passing over NaN.
     pub(crate) fn max_abs(values: &[f64]) -> f64 {
         let larger = |best: f64, x: f64| if x.abs() > best { x.abs() } else { best };
-        let (chunks, rest) = values.as_chunks::<LANES>();
-        let mut best = [0.0; LANES];
+        let (chunks, rest) = values.as_chunks::<ACCUMULATORS>();
+        let mut best = [0.0; ACCUMULATORS];
         for chunk in chunks {
-            for lane in 0..LANES {
+            for lane in 0..ACCUMULATORS {
                 best[lane] = larger(best[lane], chunk[lane]);
             }
         }
@@ -127,14 +126,6 @@ pub(crate) fn mean(values: &[f64]) -> f64 {
 /// xₜ − xₜ₋₁.
 pub(crate) fn differences(values: &[f64]) -> Vec<f64> {
     values.windows(2).map(|pair| pair[1] - pair[0]).collect()
-}
-
-/// Σₜ xₜ xₜ₋ⱼ for j = 0 … `max_lag`: directly for few lags, by FFT for many.
-pub(crate) fn lagged_products(x: &[f64], max_lag: usize) -> Vec<f64> {
-    if max_lag > 256 {
-        return fft::lagged_products(x, max_lag);
-    }
-    (0..=max_lag).map(|lag| dot(&x[lag.min(x.len())..], x)).collect()
 }
 
 /// The quantile of sorted values, interpolated linearly (R's type 7).

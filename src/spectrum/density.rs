@@ -73,7 +73,7 @@ impl Spectrum {
         })?;
         let mut known = (0.0, [0.0; 2]);
         let interval = |(index, density): (usize, &f64)| {
-            let df = super::periodogram::degrees_of_freedom(index + 1, half_width, self.nobs);
+            let df = degrees_of_freedom(index + 1, half_width, self.nobs);
             if df != known.0 {
                 let tails = [0.5 + 0.5 * level, 0.5 - 0.5 * level];
                 known = (df, tails.map(|p| df / distribution::chi_squared_quantile(p, df)));
@@ -102,4 +102,23 @@ impl fmt::Display for Spectrum {
             )
             .fmt(f)
     }
+}
+
+/// The equivalent degrees of freedom 2(Σw)²/Σw² of the average at index `j`.
+fn degrees_of_freedom(j: usize, half_width: usize, n: usize) -> f64 {
+    let width = 2 * half_width + 1;
+    if j > half_width && 2 * (j + half_width) < n {
+        return 2.0 * width as f64;
+    }
+    let mut indices: Vec<usize> = (j..j + width).map(|i| fold(i.abs_diff(half_width), n)).collect();
+    indices.sort_unstable();
+    // The ordinate at π is real, and so has twice the variance of the others.
+    let variance = |run: &[usize]| run.len().pow(2) * if 2 * run[0] == n { 2 } else { 1 };
+    2.0 * (width as f64).powi(2)
+        / indices.chunk_by(|a, b| a == b).map(variance).sum::<usize>() as f64
+}
+
+/// The index in 1 … n/2 of the ordinate that stands for index `j` < n.
+pub(super) fn fold(j: usize, n: usize) -> usize {
+    j.min(n - j).max(1)
 }

@@ -92,7 +92,7 @@ impl LongRunVariance {
     pub(crate) fn of_residuals(&self, residuals: &[f64]) -> Result<LongRunEstimate> {
         let window = self.window(residuals)?;
         let weights = window.weights(residuals.len());
-        let products = vector::lagged_products(residuals, weights.len() - 1);
+        let products = fft::lagged_products(residuals, weights.len() - 1);
         let sum = 2.0 * vector::dot(&weights, &products) - products[0];
         if !(sum > 1e-13 * products[0]) {
             return Err(Error::degenerate("the long-run variance is zero"));
@@ -122,7 +122,7 @@ impl LongRunVariance {
                 (bandwidth, false)
             }
             Bandwidth::Andrews => {
-                let products = vector::lagged_products(residuals, 1);
+                let products = fft::lagged_products(residuals, 1);
                 let rho = products[1] / products[0];
                 let ratio =
                     2.0 * rho / if bartlett { 1.0 - rho * rho } else { (1.0 - rho).powi(2) };
@@ -141,7 +141,7 @@ impl LongRunVariance {
     /// The optimal bandwidth from the first few autocovariances.
     fn piloted(&self, residuals: &[f64], default_pilot: f64) -> f64 {
         let pilot = self.pilot_lags.unwrap_or(default_pilot as usize);
-        let products = vector::lagged_products(residuals, pilot);
+        let products = fft::lagged_products(residuals, pilot);
         let power = if self.kernel == Kernel::Bartlett { 1 } else { 2 };
         let moment: f64 =
             products.iter().enumerate().map(|(j, c)| (j as f64).powi(power) * c).sum();

@@ -1,6 +1,6 @@
 use std::f64::consts::TAU;
 
-use super::density::{Method, Spectrum};
+use super::density::{Method, Spectrum, fold};
 use crate::Result;
 use crate::numeric::{check, fft, scale::Scale};
 use crate::stored::Version;
@@ -79,11 +79,6 @@ impl SmoothedPeriodogram {
     }
 }
 
-/// The index in 1 … n/2 of the ordinate that stands for index `j` < n.
-fn fold(j: usize, n: usize) -> usize {
-    j.min(n - j).max(1)
-}
-
 /// The sums of `width` neighbours, in linear time. Each joins a suffix of one block to a prefix of
 /// the next: a running sum would subtract, and lose small ordinates beside a large one.
 fn window_sums(values: &[f64], width: usize) -> Vec<f64> {
@@ -98,18 +93,4 @@ fn window_sums(values: &[f64], width: usize) -> Vec<f64> {
         *sum += prefix;
     }
     sums
-}
-
-/// The equivalent degrees of freedom 2(Σw)²/Σw² of the average at index `j`.
-pub(super) fn degrees_of_freedom(j: usize, half_width: usize, n: usize) -> f64 {
-    let width = 2 * half_width + 1;
-    if j > half_width && 2 * (j + half_width) < n {
-        return 2.0 * width as f64;
-    }
-    let mut indices: Vec<usize> = (j..j + width).map(|i| fold(i.abs_diff(half_width), n)).collect();
-    indices.sort_unstable();
-    // The ordinate at π is real, and so has twice the variance of the others.
-    let variance = |run: &[usize]| run.len().pow(2) * if 2 * run[0] == n { 2 } else { 1 };
-    2.0 * (width as f64).powi(2)
-        / indices.chunk_by(|a, b| a == b).map(variance).sum::<usize>() as f64
 }

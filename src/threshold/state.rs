@@ -51,6 +51,11 @@ pub struct ThresholdState {
 }
 
 impl ThresholdState {
+    /// The process.
+    pub fn process(&self) -> &ThresholdProcess {
+        &self.process
+    }
+
     /// A filter that forecasts exactly as the one that gave this state, also after both take in
     /// the same observations.
     ///

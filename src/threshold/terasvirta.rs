@@ -7,7 +7,7 @@ use super::sample::Sample;
 use super::{Star, Transition};
 use crate::inference::distribution::{f_sf, upper_quantile};
 use crate::numeric::{least_squares::column, vector};
-use crate::stored::Version;
+use crate::stored::{Version, exported};
 use crate::{CriticalValues, Error, NullDistribution, Result, Tail, TestResult};
 
 /// A product adds nothing when less than this share of its norm lies outside the earlier ones.
@@ -52,13 +52,18 @@ pub struct Terasvirta {
 
 /// The result of [`Terasvirta::test`]. It dereferences to its [`TestResult`].
 #[derive(Debug, Clone, PartialEq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct TerasvirtaTest {
-    #[cfg_attr(feature = "serde", serde(flatten))]
     result: TestResult,
     delay: usize,
     suggested_transition: Transition,
 }
+
+exported!(TerasvirtaTest {
+    #[serde(flatten)]
+    result,
+    delay,
+    suggested_transition
+});
 
 /// A regression in a nested sequence.
 #[derive(Debug, Clone, Copy)]

@@ -44,7 +44,7 @@ fn specifications() -> Result<()> {
         Dynamics::mixed([Days::SATURDAY], [Days::SUNDAY]),
         Dynamics::full([Days::WEEKEND]),
     ];
-    let model = Decomposition::dated(start).cycle(1).choose_dynamics(candidates);
+    let model = Decomposition::dated(start).cycle(2).choose_dynamics(candidates);
     let sample = r#"{"version":1,"start":"1949-01","trend_order":2,"period":12,"cycle":2,
         "effects":null,"regressors":null,"criterion":"aic","dynamics":["fixed","contrast_walk",
         {"independent":{"stationary":[[6]],"random_walk":[[7]]}},{"full":[[6,7]]}]}"#;
@@ -84,7 +84,7 @@ fn state() -> Result<()> {
     let sample = r#"{"version":1,"process":{"version":1,"variance":1.0,"trend_order":1,
         "trend_variance":2.0,"period":1,"seasonal_variance":0.0,"cycle_ar":[],"cycle_variance":0.0,
         "start":null,"effects":[],"coefficients":[],"moving_effects":[],"transition":[],
-        "innovation_covariance":[]},"regressor_names":[],"coefficients":[],
+        "innovation_covariance":[]},"regressors":[],"coefficients":[],
         "coefficient_covariance":[],"mean":[[5.0]],"covariance":[[5.0]],"periods":2,"gap":1,
         "warnings":[]}"#;
     let level = DecompositionProcess::new(1.0)?.with_trend(1, 2.0)?;
@@ -100,4 +100,16 @@ fn state() -> Result<()> {
     assert_eq!(loaded.resume().forecast(14)?, fit.forecast(14)?);
     assert_eq!(loaded, fit.state());
     Ok(())
+}
+
+#[test]
+fn a_state_with_a_negative_variance_is_refused() {
+    let y: Vec<f64> = (0..40).map(|t| f64::from(t * t).sin()).collect();
+    let state = lagwise::calendar::Decomposition::new(4).fit(&y).unwrap().state();
+    let mut json = serde_json::to_value(state).unwrap();
+    json["covariance"][0][0] = (-5.0).into();
+    crate::refuses::<lagwise::calendar::DecompositionState>(
+        &json.to_string(),
+        "not positive definite",
+    );
 }

@@ -76,7 +76,7 @@ fn processes() {
 fn state() {
     let sample = r#"{"version":1,
         "process":{"version":1,"d":0.0,"ar":[],"ma":[1.0],"mean":0.0,"variance":1.0},
-        "regressor_names":[],"coefficients":[],"predictor":{"decays":[],
+        "regressors":[],"coefficients":[],"predictor":{"decays":[],
         "forward":{"head":[1.5,1.0,0.0,0.0,0.0],"amplitudes":[]},
         "backward":{"head":[-0.5,0.0,0.0,0.0,0.0],"amplitudes":[]},
         "expected":{"head":[2.0,0.0,0.0,0.0,0.0],"amplitudes":[]}},"warnings":[]}"#;

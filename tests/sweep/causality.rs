@@ -68,6 +68,7 @@ fn extreme_known_models_give_numbers_or_errors() {
             let link = Hosoya::new().cause(1).effect(0).third_series(third).measure(&process);
             let curves = link.and_then(|link| Ok((link.by_frequency(&[1.0])?, link)));
             let geweke = Geweke::new().cause(1).effect(0).third_series(third).measure(&process);
+            assert!(size > 1e-200 || curves.is_ok() && geweke.is_ok(), "size {size}");
             assert!(!format!("{:?} {:?}", curves.ok(), geweke.ok()).contains("NaN"), "size {size}");
         }
     }

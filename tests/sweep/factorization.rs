@@ -17,6 +17,7 @@ fn from_a_series() {
 
 #[test]
 fn arbitrary_autocovariances_give_a_checked_factor_or_an_error() {
+    let mut by_rozanov = 0;
     for seed in 0..120 {
         let (p, q) = (1 + seed as usize % 3, seed as usize % 4);
         let size = [0.05, 0.2, 1.0, 0.0, 1e-200][seed as usize % 5];
@@ -28,7 +29,12 @@ fn arbitrary_autocovariances_give_a_checked_factor_or_an_error() {
                     SpectralDensity::moving_average(lags.iter().map(|c| c * unit).collect())?;
                 Factorization::new().method(method).factorize(&density)
             };
-            let Ok(plain) = factorize(1.0) else { continue };
+            let plain = match factorize(1.0) {
+                // Only Rozanov's method may find its own factor too inaccurate.
+                Err(_) if method == Method::Rozanov => continue,
+                outcome => outcome.unwrap(),
+            };
+            by_rozanov += usize::from(method == Method::Rozanov);
             assert!(!format!("{plain:?} {plain}").contains("NaN"));
             for unit in [1e-90, 1e18] {
                 let scaled = factorize(unit).unwrap();
@@ -36,6 +42,7 @@ fn arbitrary_autocovariances_give_a_checked_factor_or_an_error() {
             }
         }
     }
+    assert!(by_rozanov >= 108, "{by_rozanov} of 120");
 }
 
 #[test]
@@ -47,6 +54,7 @@ fn arbitrary_grids_give_a_checked_factor_or_an_error() {
             let result =
                 SpectralDensity::scalar_grid(&values).and_then(|grid| model.factorize(&grid));
             assert!(result.is_err() || !format!("{result:?}").contains("NaN"));
+            assert!(result.is_ok() || spread > 0.01 || method == Method::Rozanov, "{result:?}");
         }
     }
 }

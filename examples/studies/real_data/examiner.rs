@@ -18,6 +18,8 @@ const TOLERANCE: f64 = 1e-3;
 const BEATEN: f64 = 0.5;
 /// A forecast is absurd this many ranges of the data away from them, or with so large a first standard error.
 const ABSURD: f64 = 10.0;
+/// A standard error below this share of the range has collapsed.
+const COLLAPSED: f64 = 1e-8;
 const HORIZON: usize = 12;
 /// The filter is looked at after each batch of this many new values.
 const BATCH: usize = 10;
@@ -93,6 +95,7 @@ impl Examiner {
         tries: usize,
         rival: impl Fn(&mut Rng) -> Result<F>,
     ) {
+        self.latest().searchable = tries > 0;
         if !fit.warnings().is_empty() {
             return;
         }
@@ -170,7 +173,16 @@ impl Examiner {
     }
 
     pub fn heed(&mut self, warnings: &[Warning]) {
+        let is_mild = |warning: &Warning| {
+            matches!(
+                warning,
+                Warning::OnBoundary { .. }
+                    | Warning::NotIdentified { .. }
+                    | Warning::Skipped { .. }
+            )
+        };
         self.latest().warned |= !warnings.is_empty();
+        self.latest().cautioned |= !warnings.iter().all(is_mild);
     }
 
     pub fn note(&mut self, fault: Fault, detail: impl ToString) {
@@ -195,7 +207,7 @@ fn absurdity(forecast: &Forecast, seen: &[f64]) -> Option<String> {
 pub fn absurd_spread(std_error: f64, seen: &[f64]) -> Option<String> {
     let (lowest, highest) = extremes(seen);
     let range = highest - lowest;
-    (!(0.0..=ABSURD * range).contains(&std_error))
+    (!(COLLAPSED * range..=ABSURD * range).contains(&std_error))
         .then(|| format!("a standard error of {std_error:.3e} for a range of {range:.3e}"))
 }
 

@@ -17,7 +17,7 @@ use rand::RngExt;
 use crate::Family;
 use crate::corpus::{self, Split};
 use crate::examiner::Examiner;
-use crate::starts::{self, Rng, Start};
+use crate::starts::{self, Rng, started};
 
 type Sample = corpus::Sample<Vec<f64>>;
 
@@ -50,10 +50,6 @@ fn examine<'a, S: Specification<Fit: Estimated + Forecaster> + Clone>(
         examiner.widen(&fit, tries, |rng| restart(model.clone(), &fit, rng).fit(past));
         examiner.serve(fit, past, future);
     }
-}
-
-fn started<S>(model: S, start: Start, start_at: fn(S, String, f64) -> S) -> S {
-    start.into_iter().fold(model, |model, (name, value)| start_at(model, name, value))
 }
 
 fn variance(y: &[f64]) -> f64 {

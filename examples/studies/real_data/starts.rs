@@ -6,6 +6,10 @@ use rand::RngExt;
 pub type Rng = rand::rngs::Xoshiro256PlusPlus;
 pub type Start = Vec<(String, f64)>;
 
+pub fn started<S>(model: S, start: Start, start_at: fn(S, String, f64) -> S) -> S {
+    start.into_iter().fold(model, |model, (name, value)| start_at(model, name, value))
+}
+
 /// The estimates called `prefix` and a lag, such as `ar1`.
 fn lags<'a>(estimates: &'a Estimates, prefix: &'a str) -> impl Iterator<Item = String> + 'a {
     let names = (1..).map(move |lag| format!("{prefix}{lag}"));
@@ -69,4 +73,19 @@ pub fn variances(estimates: &Estimates, variance: f64, rng: &mut Rng) -> Start {
         estimates.iter().map(|estimate| estimate.name()).filter(|name| name.ends_with("variance"));
     start.extend(names.map(|name| (name.into(), variance * rng.random_range(-7.0..0.0f64).exp())));
     start
+}
+
+/// Diagonal first lags that nearly cancel, and nothing else. The names are those of a VARMA, such as
+/// `gdp: error of gdp(-1)`.
+pub fn varma(estimates: &Estimates, rng: &mut Rng) -> Start {
+    let root = rng.random_range(-0.85..0.85);
+    let start = |name: &str| {
+        let (equation, term) = name.split_once(": ")?;
+        let is_own = term.ends_with(&format!("{}(-1)", equation.trim_start_matches("D.")));
+        let own =
+            if term.starts_with("error of") { rng.random_range(-0.1..0.1) - root } else { root };
+        (term.ends_with(')') && !term.starts_with("ec"))
+            .then(|| (name.into(), if is_own { own } else { 0.0 }))
+    };
+    estimates.iter().map(|estimate| estimate.name()).filter_map(start).collect()
 }

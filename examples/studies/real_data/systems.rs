@@ -11,7 +11,7 @@ use lagwise::{Result, Variables};
 use crate::Family;
 use crate::corpus::{self, Split};
 use crate::examiner::{Examiner, absurd_spread};
-use crate::starts;
+use crate::starts::{self, started};
 use crate::tally::Fault;
 
 type Sample = corpus::Sample<Variables>;
@@ -67,6 +67,11 @@ fn varma(examiner: &mut Examiner, sample: &Sample) {
     ];
     for (name, model, data, nests) in models {
         if let Some(fit) = examiner.fit(name, &model, &data.past, &[nests]) {
+            let tries = if fit.process().ma().is_empty() { 0 } else { TRIES };
+            examiner.widen(&fit, tries, |rng| {
+                started(model.clone(), starts::varma(fit.estimates(), rng), Varma::start_at)
+                    .fit(&data.past)
+            });
             examiner.serve_system(fit, data);
         }
     }
@@ -155,11 +160,12 @@ fn serve_covariance(
     examiner.follow(data.future.nobs(), |rows, horizon| {
         let path =
             advance(Some(data.future.rows(rows.clone())?).filter(|_| !rows.is_empty()), horizon)?;
-        let seen = [data.past.column(0)?, &data.future.column(0)?[..rows.end]].concat();
-        Ok((
-            absurd_spread(path.covariance(horizon - 1)?[(0, 0)].sqrt(), &seen),
-            path.warnings().to_vec(),
-        ))
+        let (covariance, mut found) = (path.covariance(horizon - 1)?, None);
+        for j in 0..covariance.ncols() {
+            let seen = [data.past.column(j)?, &data.future.column(j)?[..rows.end]].concat();
+            found = found.or(absurd_spread(covariance[(j, j)].sqrt(), &seen));
+        }
+        Ok((found, path.warnings().to_vec()))
     });
 }
 

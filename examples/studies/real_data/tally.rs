@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-/// The share of fits that a wider search may beat with no warning.
+/// The share of searched fits that a wider search may beat with no warning.
 const MOST_BEATEN: f64 = 0.002;
 const SLOWEST: usize = 5;
 
@@ -23,6 +23,10 @@ pub struct Record {
     label: String,
     time: Duration,
     pub warned: bool,
+    /// Whether a warning bears on forecasts. One of a boundary or a flat likelihood does not.
+    pub cautioned: bool,
+    /// Whether the fit came from a search that could miss the maximum.
+    pub searchable: bool,
     /// Whether a wider search was made, and reached some maximum.
     pub searched: bool,
     pub faults: Vec<(Fault, String)>,
@@ -30,7 +34,8 @@ pub struct Record {
 
 impl Record {
     pub fn new(family: &'static str, label: String, time: Duration) -> Self {
-        Self { family, label, time, warned: false, searched: false, faults: Vec::new() }
+        let (warned, cautioned, searchable, searched) = Default::default();
+        Self { family, label, time, warned, cautioned, searchable, searched, faults: Vec::new() }
     }
 
     fn has(&self, fault: Fault) -> bool {
@@ -41,15 +46,15 @@ impl Record {
 /// Prints the table and the faults, and says whether the study passed.
 pub fn report(records: &[Record]) -> bool {
     for record in records {
-        let warned = if record.warned { "warned" } else { "silent" };
+        let warned = if record.cautioned { "warned" } else { "silent" };
         for (fault, detail) in &record.faults {
             eprintln!("{}, {fault:?}, {warned}: {}: {detail}", record.family, record.label);
         }
     }
     println!(
-        "| family | fits | nothing to estimate | warned | refused | below a nested model | searched more widely | beaten silently | absurd: silent, warned | blows up: silent, warned | median, ms |"
+        "| family | fits | nothing to estimate | warned | refused | below a nested model | from a search | searched more widely | beaten silently | absurd: silent, warned | blows up: silent, warned | median, ms |"
     );
-    println!("|{}", " --- |".repeat(11));
+    println!("|{}", " --- |".repeat(12));
     records.chunk_by(|a, b| a.family == b.family).for_each(|family| row(family[0].family, family));
     row("all", records);
 
@@ -64,10 +69,11 @@ pub fn report(records: &[Record]) -> bool {
     let fails = |record: &Record| {
         record.has(Fault::Refused)
             || record.has(Fault::BelowNested)
-            || !record.warned && (record.has(Fault::Absurd) || record.has(Fault::BlowsUp))
+            || !record.cautioned && (record.has(Fault::Absurd) || record.has(Fault::BlowsUp))
     };
     let beaten = records.iter().filter(|record| record.has(Fault::Beaten)).count();
-    !records.iter().any(fails) && (beaten as f64) < MOST_BEATEN * records.len() as f64
+    let searchable = records.iter().filter(|record| record.searchable).count();
+    !records.iter().any(fails) && beaten as f64 <= MOST_BEATEN * searchable as f64
 }
 
 fn row(family: &str, records: &[Record]) {
@@ -75,7 +81,7 @@ fn row(family: &str, records: &[Record]) {
         |holds: &dyn Fn(&Record) -> bool| records.iter().filter(|r| holds(r)).count().to_string();
     let all = |fault| count(&|record| record.has(fault));
     let by_warning = |fault| {
-        [false, true].map(|warned| count(&|r| r.has(fault) && r.warned == warned)).join(", ")
+        [false, true].map(|warned| count(&|r| r.has(fault) && r.cautioned == warned)).join(", ")
     };
     let mut times: Vec<Duration> = records.iter().map(|record| record.time).collect();
     times.sort();
@@ -85,6 +91,7 @@ fn row(family: &str, records: &[Record]) {
         count(&|record| record.warned),
         all(Fault::Refused),
         all(Fault::BelowNested),
+        count(&|record| record.searchable),
         count(&|record| record.searched),
         all(Fault::Beaten),
         by_warning(Fault::Absurd),

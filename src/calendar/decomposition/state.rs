@@ -59,14 +59,26 @@ impl DecompositionState {
         let states = (process.system.orders.moving() + process.system.moving.len()).max(1);
         matrix("the mean of the states", &moments.mean, states, 1 + estimated)?;
         matrix("the covariance of the states", &moments.covariance, states, states)?;
+        check_semidefinite("the covariance of the coefficients", &regression.covariance)?;
+        check_semidefinite("the covariance of the states", &moments.covariance)?;
         check::at_most("the number of periods", self.periods, usize::MAX / 4)?;
         check::at_most("the last gap", self.gap, self.periods)
     }
 }
 
+/// A filtered covariance can be singular, and a little worse by rounding.
+#[cfg(feature = "serde")]
+fn check_semidefinite(what: &str, matrix: &nalgebra::DMatrix<f64>) -> crate::Result<()> {
+    use crate::numeric::{cholesky::Cholesky, vector};
+
+    let (size, rounding) = (matrix.nrows(), 1e-6 * vector::max_abs(matrix.as_slice()) + 1e-300);
+    let raised = matrix + nalgebra::DMatrix::identity(size, size) * rounding;
+    Cholesky::new(&raised).map(drop).ok_or_else(|| crate::Error::not_positive_definite(what))
+}
+
 stored!(DecompositionState, |state| {
     process: DecompositionProcess = state.process.clone(),
-    regressor_names: Vec<String> = state.regression.names.clone(),
+    regressors: Vec<String> = state.regression.names.clone(),
     coefficients: Vec<f64> = state.regression.coefficients.clone(),
     coefficient_covariance: crate::stored::Rows =
         crate::stored::Rows(state.regression.covariance.clone()),
@@ -77,7 +89,7 @@ stored!(DecompositionState, |state| {
     warnings: Vec<Warning> = state.warnings.clone(),
 } => {
     let regression =
-        Regression { names: regressor_names, coefficients, covariance: coefficient_covariance.0 };
+        Regression { names: regressors, coefficients, covariance: coefficient_covariance.0 };
     let moments = Moments { mean: mean.0, covariance: covariance.0 };
     let state = DecompositionState { process, regression, moments, periods, gap, warnings };
     state.check().map(|()| state)

@@ -4,7 +4,7 @@ use nalgebra::DMatrix;
 
 use crate::Result;
 use crate::numeric::kalman::{Entry, StateSpace};
-use crate::numeric::{check, eigen::lyapunov, polynomial};
+use crate::numeric::{check, eigen::lyapunov, lag_polynomial::companion, polynomial};
 
 const MAX_TREND_ORDER: usize = 3;
 const MAX_PERIOD: usize = 366;
@@ -90,9 +90,9 @@ impl Block {
     /// The companion form of an autoregression, or `None` unless that is stationary.
     pub(super) fn autoregression(ar: &[f64], variance: f64) -> Option<Self> {
         let p = ar.len();
-        let companion = |i, j| if i == 0 { ar[j] } else { f64::from(u8::from(i == j + 1)) };
+        let lags: Vec<_> = ar.iter().map(|&phi| DMatrix::from_element(1, 1, phi)).collect();
         let noise = DMatrix::from_fn(p, p, |i, j| if i + j == 0 { variance } else { 0.0 });
-        if ar == [1.0] { None } else { Self::new(DMatrix::from_fn(p, p, companion), noise) }
+        if ar == [1.0] { None } else { Self::new(companion(&lags), noise) }
     }
 
     pub(super) fn len(&self) -> usize {

@@ -111,8 +111,12 @@ impl Form for Egarch {
     fn caution(&self, model: Parameters<'_>) -> Option<Warning> {
         let detail =
             "alpha is negative, so large errors lower the variance and the filter can collapse";
-        let alpha = f64::total(&model.theta[model.layout.alpha()]);
-        (alpha < 0.0).then(|| Warning::Unreliable { detail: detail.into() })
+        let [alphas, gammas] =
+            [model.layout.alpha(), model.layout.gamma()].map(|at| &model.theta[at]);
+        let (alpha, gamma) = (f64::total(alphas), f64::total(gammas));
+        // One negative weight does the same, unless the others make up for it whatever the sign.
+        let collapses = alphas.iter().any(|&weight| weight < 0.0) && alpha < gamma.abs();
+        collapses.then(|| Warning::Unreliable { detail: detail.into() })
     }
 
     fn starts(&self, layout: &Layout, base: &[f64]) -> Vec<Vec<f64>> {

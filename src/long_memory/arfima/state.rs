@@ -41,14 +41,14 @@ impl ArfimaState {
 
 stored!(ArfimaState, |state| {
     process: ArfimaProcess = state.process.clone(),
-    regressor_names: Vec<String> = state.regressor_names.clone(),
+    regressors: Vec<String> = state.regressor_names.clone(),
     coefficients: Vec<f64> = state.coefficients.clone(),
     predictor: Predictor = state.predictor.clone(),
     warnings: Vec<Warning> = state.warnings.clone(),
 } => {
     process.check_stationary()?;
-    crate::inference::check_names(&regressor_names, coefficients.len())?;
+    crate::inference::check_names(&regressors, coefficients.len())?;
     crate::numeric::check::computed("the list of coefficients", &coefficients)?;
     predictor.check(process.ar().len())?;
-    Ok(ArfimaState { process, regressor_names, coefficients, predictor, warnings })
+    Ok(ArfimaState { process, regressor_names: regressors, coefficients, predictor, warnings })
 });

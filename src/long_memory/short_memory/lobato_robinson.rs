@@ -3,7 +3,7 @@ use std::f64::consts::PI;
 use super::NULL_HYPOTHESIS;
 use crate::long_memory::Frequencies;
 use crate::long_memory::semiparametric::ordinates;
-use crate::numeric::{check, scale::Scale, vector};
+use crate::numeric::{check, fft, scale::Scale, vector};
 use crate::stored::Version;
 use crate::{NullDistribution, Result, Tail, TestResult};
 
@@ -93,7 +93,7 @@ impl LobatoRobinson {
 
 fn automatic_bandwidth(y: &[f64]) -> Result<usize> {
     check::min_len("the series", y.len(), 7)?;
-    let products = vector::lagged_products(&Scale::varying("the series", y)?.centre(y), 1);
+    let products = fft::lagged_products(&Scale::varying("the series", y)?.centre(y), 1);
     let phi = products[1] / products[0];
     let factor = (3.0 / (4.0 * PI)).powf(0.8) * (phi / (1.0 - phi).powi(2)).abs().powf(-0.4);
     let count = factor.clamp(0.06, 1.2) * (y.len() as f64).powf(0.8);

@@ -61,7 +61,7 @@ impl Tanaka {
         let Order { p, q } = self.order;
         let null = NullModel::fit(y, self.order)?;
         let residuals = &null.residuals;
-        let products = vector::lagged_products(residuals, residuals.len() - 1);
+        let products = fft::lagged_products(residuals, residuals.len() - 1);
         let score = vector::dot(&harmonic(residuals.len()), &products) / products[0];
         let statistic = (residuals.len() as f64 / score_variance(&null.shape)).sqrt() * score;
         Ok(result("Tanaka's LM test", statistic, residuals.len())?
@@ -157,7 +157,7 @@ impl NullModel {
         let series = scale.standardize(y);
         refuse_exact_autoregression(&series, p, &scale)?;
         let (ar, ma, warnings) = if q == 0 {
-            let solved = levinson::solve(&vector::lagged_products(&series, p)).ok_or_else(exact)?;
+            let solved = levinson::solve(&fft::lagged_products(&series, p)).ok_or_else(exact)?;
             (levinson::from_partials(&solved.partials), Vec::new(), Vec::new())
         } else {
             let model = Arima::new(p, 0, q).constant(false);

@@ -12,6 +12,8 @@ use crate::{Result, Warning};
 
 /// The wavelet least-squares estimator of d (Jensen 1999; Inada 2006).
 ///
+/// Inada's paper is *ウェーブレット分散を用いた金融時系列の長期記憶性の分析*, on long memory in financial series.
+///
 /// The wavelet variance of a long-memory series is close to a power of the scale τⱼ = 2ʲ⁻¹:
 ///
 /// ```text
