@@ -132,7 +132,8 @@ impl Likelihood<'_> {
             Starts::Local | Starts::Wide => {
                 is_settled
                     && (order.ma_degree() == 0
-                        || (self.is_sharp(&first.x) && pilot.is_matched_by(variance, nobs)))
+                        || (self.is_sharp(&first.x)
+                            && pilot.is_matched_by(variance * self.sample.gap_allowance(), nobs)))
             }
         };
         if is_only {

@@ -32,6 +32,11 @@ impl GapPattern {
         self.periods.chunk_by(|a, b| a + 1 == *b).map(<[usize]>::len).max().unwrap_or(0)
     }
 
+    /// The gaps among the first d + sD periods, and the later ones.
+    pub(super) fn split(&self) -> (&[usize], &[usize]) {
+        self.periods.split_at(self.periods.partition_point(|&t| t < self.lost()))
+    }
+
     /// The filter after the first d + sD periods of each column of `levels`, and the later gaps.
     fn begin<T: Number>(
         &self,
@@ -41,8 +46,7 @@ impl GapPattern {
     ) -> (GapFilter<T>, &[usize]) {
         let mut filter = GapFilter::new(&self.differencing, ar, gain, 0.0);
         levels.chunks_exact(self.len).for_each(|column| filter.begin(&column[..self.lost()]));
-        let (early, later) =
-            self.periods.split_at(self.periods.partition_point(|&t| t < self.lost()));
+        let (early, later) = self.split();
         early.iter().for_each(|&period| filter.forget(period));
         (filter, later)
     }

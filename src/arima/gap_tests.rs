@@ -1,12 +1,14 @@
-//! Both routes for missing values, and the filter, against the Kalman filter with a diffuse start.
+//! Every route for missing values, and the filter, against the Kalman filter with a diffuse start.
 
 use approx::assert_relative_eq;
 
 use super::coordinates::Coordinates;
+use super::gap_likelihood::GapPattern;
 use super::innovations::Gain;
 use super::likelihood::Likelihood;
+use super::route::Route;
 use super::sample::{self, Sample};
-use super::{ArimaEstimator, ArimaOrder, ArimaProcess, outliers};
+use super::{ArimaEstimator, ArimaOrder, ArimaProcess};
 use crate::Variables;
 use crate::numeric::kalman::{Data, Filter, StateSpace, StepKind};
 use crate::numeric::{derivative, random::Random, simd, vector};
@@ -124,18 +126,19 @@ fn the_filter_has_the_errors_and_forecasts_of_the_kalman_filter() {
 }
 
 #[test]
-fn both_routes_have_the_kalman_likelihood_and_its_gradient() {
+fn every_route_has_the_kalman_likelihood_and_its_gradient() {
     let x = Random::new(3).normals(LEN);
     let regressors = Variables::from(&x);
-    let mut routes = [0, 0];
-    for (ArimaProcess { order, arma, .. }, y) in cases() {
+    let routes = [Route::Outliers, Route::Banded, Route::GapFilter];
+    for ((ArimaProcess { order, arma, .. }, y), route) in
+        cases().into_iter().flat_map(|case| routes.map(|route| (case.clone(), route)))
+    {
         let scale = sample::check_data(&y, None, 1).unwrap();
         let sample = Sample::new(&y, scale, &order, true, Some(&regressors)).unwrap();
-        let pattern = &sample.gaps.as_ref().unwrap().pattern;
-        routes[usize::from(outliers::suit(pattern, &order))] += 1;
         let coordinates = Coordinates::new(order, ArimaEstimator::MaximumLikelihood);
         let point = coordinates.point(&arma);
         let mut likelihood = Likelihood::new(&sample, coordinates);
+        likelihood.route = sample.gaps.as_ref().map(|gaps| (route, gaps));
         let (mut exact, mut portable) = (point.clone(), point.clone());
         let (value, mut regression) = likelihood.evaluate(&point, &mut exact).unwrap();
         simd::portable(|| likelihood.evaluate(&point, &mut portable));
@@ -157,5 +160,18 @@ fn both_routes_have_the_kalman_likelihood_and_its_gradient() {
         assert_relative_eq!(&exact[..], &numerical[..], epsilon = 1e-4 * size);
         assert_relative_eq!(&exact[..], &portable[..], epsilon = 1e-7 * size);
     }
-    assert!(routes.iter().all(|&count| count >= 10), "{routes:?}");
+}
+
+#[test]
+fn the_route_follows_the_number_of_gaps_and_the_longest_run() {
+    let airline = ArimaOrder::new(0, 1, 1).seasonal(0, 1, 1, 12);
+    let route = |order: ArimaOrder, len, periods: Vec<usize>| {
+        Route::choose(&GapPattern { periods, len, differencing: order.differencing() }, &order)
+    };
+    assert_eq!(route(airline, 600, (100..110).collect()), Route::Outliers);
+    assert_eq!(route(airline, 600, (1..599).step_by(4).collect()), Route::Banded);
+    assert_eq!(route(airline, 600, (100..250).collect()), Route::Banded);
+    assert_eq!(route(ArimaOrder::new(0, 2, 1), 2_000, (100..1_100).collect()), Route::GapFilter);
+    let daily = ArimaOrder::new(0, 1, 1).seasonal(0, 1, 1, 365);
+    assert_eq!(route(daily, 100_000, vec![20_000]), Route::GapFilter);
 }

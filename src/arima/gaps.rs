@@ -230,8 +230,9 @@ impl<T: Number> GapFilter<T> {
         }
         self.periods += 1;
         if self.periods.is_multiple_of(1 + len / SCANNED) {
-            self.unknowns
-                .retain(|unknown| unknown[..len].iter().any(|x| x.value().abs() > NEGLIGIBLE));
+            // The levels, which come first, are zero unless a gap is recent.
+            let matters = |x: &T| x.value().abs() > NEGLIGIBLE;
+            self.unknowns.retain(|unknown| unknown[..len].iter().rev().any(matters));
         }
         period
     }
@@ -355,14 +356,18 @@ fn triangularize<T: Real>(unknowns: &mut [Vec<T>], len: usize) {
 /// The series between its first and last observed values, with gaps bridged by straight lines.
 pub(super) fn bridged(y: &[f64]) -> Vec<f64> {
     let mut filled = y[observed_span(y)].to_vec();
-    let mut t = 0;
-    while let Some(gap) = filled[t..].iter().position(|x| x.is_nan()).map(|i| t + i) {
-        let len = filled[gap..].iter().take_while(|x| x.is_nan()).count();
-        t = gap + len;
-        let (from, slope) = (filled[gap - 1], (filled[t] - filled[gap - 1]) / (len + 1) as f64);
-        (1..).zip(&mut filled[gap..t]).for_each(|(step, x)| *x = from + slope * f64::from(step));
-    }
+    let periods: Vec<usize> = (0..filled.len()).filter(|&t| filled[t].is_nan()).collect();
+    bridge(&mut filled, &periods);
     filled
+}
+
+/// Draws straight lines across these `periods`, which rise and include neither end of the series.
+pub(super) fn bridge(y: &mut [f64], periods: &[usize]) {
+    for run in periods.chunk_by(|a, b| a + 1 == *b) {
+        let (gap, end) = (run[0], run[0] + run.len());
+        let (from, slope) = (y[gap - 1], (y[end] - y[gap - 1]) / (run.len() + 1) as f64);
+        (1..).zip(&mut y[gap..end]).for_each(|(step, x)| *x = from + slope * f64::from(step));
+    }
 }
 
 /// The periods from the first observed value to the last.

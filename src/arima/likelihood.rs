@@ -2,9 +2,11 @@
 
 use nalgebra::DMatrix;
 
+use super::banded::{self, Banded};
 use super::coordinates::Coordinates;
 use super::innovations::Gain;
-use super::outliers::{self, Outliers};
+use super::outliers::Outliers;
+use super::route::Route;
 use super::sample::{Gaps, Sample};
 use super::whitening::{self, GainRecord};
 use super::{gap_likelihood, lag};
@@ -24,12 +26,22 @@ pub(super) struct Profile {
     pub(super) gram: Cholesky,
 }
 
-/// How the likelihood deals with missing values. Both ways give the same, exact value.
-#[derive(Clone, Copy)]
-enum Route<'a> {
-    Complete,
-    Outliers(&'a Gaps),
-    GapFilter(&'a Gaps),
+impl Profile {
+    fn new(gram: Cholesky, log_determinant: f64, nobs: usize) -> Self {
+        let k = gram.lower().nrows() - 1;
+        let mut coefficients: Vec<f64> = (0..k).map(|j| gram.lower()[(k, j)]).collect();
+        gram.backward(&mut coefficients);
+        let sum_of_squares = gram.lower()[(k, k)].powi(2);
+        let value = concentrated(sum_of_squares, log_determinant, nobs);
+        Self { value, sum_of_squares, coefficients, gram }
+    }
+}
+
+/// What the gradient needs of the regression, by the route.
+enum Remains<'a> {
+    Nothing,
+    Outliers(Outliers<'a>),
+    Banded(Banded<'a>),
 }
 
 /// The objective of one model on one sample, with the buffers that it reuses.
@@ -38,7 +50,8 @@ pub(super) struct Likelihood<'a> {
     pub(super) coordinates: Coordinates,
     /// The number of terms.
     pub(super) nobs: usize,
-    route: Route<'a>,
+    /// `None` for complete data.
+    pub(super) route: Option<(Route, &'a Gaps)>,
     /// Room for the whitened basis and series, and after them for three more series.
     workspace: Vec<f64>,
     record: GainRecord,
@@ -48,13 +61,10 @@ impl<'a> Likelihood<'a> {
     /// The sample is longer than the model's lags, and has no gaps if the estimator is conditional.
     pub(super) fn new(sample: &'a Sample, coordinates: Coordinates) -> Self {
         let given = if coordinates.is_conditional() { coordinates.order.ar_degree() } else { 0 };
-        let route = match &sample.gaps {
-            None => Route::Complete,
-            Some(gaps) if outliers::suit(&gaps.pattern, &coordinates.order) => {
-                Route::Outliers(gaps)
-            }
-            Some(gaps) => Route::GapFilter(gaps),
-        };
+        let route = sample
+            .gaps
+            .as_ref()
+            .map(|gaps| (Route::choose(&gaps.pattern, &coordinates.order), gaps));
         Self {
             sample,
             coordinates,
@@ -70,21 +80,29 @@ impl<'a> Likelihood<'a> {
         self.regress(point).map(|(profile, _)| profile)
     }
 
-    fn regress(&mut self, point: &[f64]) -> Option<(Profile, Option<Outliers<'a>>)> {
+    fn regress(&mut self, point: &[f64]) -> Option<(Profile, Remains<'a>)> {
         let Sample { series, basis, .. } = self.sample;
         let k = self.sample.names.len();
         let (ar, ma) = self.coordinates.order.expand(&self.coordinates.coefficients(point));
         let conditional = self.coordinates.is_conditional();
         let gain = if conditional { Gain::conditional(&ma) } else { Gain::stationary(&ar, &ma)? };
         let phi = lag::monic(&ar, -1.0);
-        let has_outliers = matches!(self.route, Route::Outliers(_));
+        let columns = basis.chunks_exact(series.len()).chain([&series[..]]);
+        if let Some((Route::Banded, gaps)) = self.route {
+            let found = Banded::new(&gaps.pattern, &self.coordinates.order, &phi, gain, columns)?;
+            let log_determinant = found.log_determinant - gaps.log_jacobian;
+            return Some((
+                Profile::new(found.gram(), log_determinant, self.nobs),
+                Remains::Banded(found),
+            ));
+        }
+        let has_outliers = matches!(self.route, Some((Route::Outliers, _)));
         let rows = if has_outliers { series.len() } else { self.nobs };
         let whitened = &mut self.workspace[..(k + 1) * rows];
-        let mut log_determinant = if let Route::GapFilter(gaps) = self.route {
+        let mut log_determinant = if let Some((Route::GapFilter, gaps)) = self.route {
             let found = gap_likelihood::whiten(&gaps.pattern, &ar, gain, &gaps.levels, whitened);
             found.ok()?.log_determinant
         } else {
-            let columns = basis.chunks_exact(series.len()).chain([&series[..]]);
             for (column, output) in columns.zip(whitened.chunks_exact_mut(rows)) {
                 lag::multiply(&phi, column, output);
             }
@@ -93,21 +111,16 @@ impl<'a> Likelihood<'a> {
         let column = |j: usize| &whitened[j * rows..][..rows];
         let lower = |i, j| if i < j { 0.0 } else { vector::dot(column(i), column(j)) };
         let mut products = DMatrix::from_fn(k + 1, k + 1, lower);
-        let mut outliers = None;
-        if let Route::Outliers(gaps) = self.route {
-            let found =
-                outliers.insert(Outliers::new(&gaps.pattern, &phi, &self.record, whitened)?);
-            log_determinant += found.log_determinant() - gaps.log_jacobian;
+        let mut remains = Remains::Nothing;
+        if let Some((Route::Outliers, gaps)) = self.route {
+            let found = Outliers::new(&gaps.pattern, &phi, &self.record, whitened)?;
+            log_determinant += found.log_determinant - gaps.log_jacobian;
             for j in 0..=k {
                 (j..=k).for_each(|i| products[(i, j)] -= found.explained(i, j));
             }
+            remains = Remains::Outliers(found);
         }
-        let gram = Cholesky::new(&products)?;
-        let mut coefficients: Vec<f64> = (0..k).map(|j| gram.lower()[(k, j)]).collect();
-        gram.backward(&mut coefficients);
-        let sum_of_squares = gram.lower()[(k, k)].powi(2);
-        let value = concentrated(sum_of_squares, log_determinant, self.nobs);
-        Some((Profile { value, sum_of_squares, coefficients, gram }, outliers))
+        Some((Profile::new(Cholesky::new(&products)?, log_determinant, self.nobs), remains))
     }
 
     pub(super) fn value(&mut self, point: &[f64]) -> f64 {
@@ -129,11 +142,22 @@ impl<'a> Likelihood<'a> {
             return self.profile(point).map(|profile| (profile.value, profile.coefficients));
         }
         let (mut coefficients, mut outliers) = (Vec::new(), None);
-        if !basis.is_empty() || matches!(self.route, Route::Outliers(_)) {
-            (Profile { coefficients, .. }, outliers) = self.regress(point)?;
+        if !basis.is_empty() || matches!(self.route, Some((Route::Outliers | Route::Banded, _))) {
+            let (profile, remains) = self.regress(point)?;
+            coefficients = profile.coefficients;
+            match remains {
+                Remains::Nothing => {}
+                Remains::Outliers(found) => outliers = Some(found),
+                Remains::Banded(found) => {
+                    self.banded_gradient(found, point, gradient)?;
+                    return Some((profile.value, coefficients));
+                }
+            }
         }
         let (basis, series) = match self.route {
-            Route::GapFilter(gaps) => gaps.levels.split_at(gaps.levels.len() - gaps.pattern.len),
+            Some((Route::GapFilter, gaps)) => {
+                gaps.levels.split_at(gaps.levels.len() - gaps.pattern.len)
+            }
             _ => (&basis[..], &series[..]),
         };
         if self.workspace.len() < series.len() {
@@ -146,19 +170,19 @@ impl<'a> Likelihood<'a> {
         }
         let determinant = outliers.map(|outliers| {
             outliers.remove(&coefficients, u);
-            (outliers.log_determinant(), outliers.determinant_series())
+            (outliers.log_determinant, outliers.determinant_series())
         });
 
         let (coordinates, mut value) = (&self.coordinates, f64::INFINITY);
         for (pass, slopes) in gradient.chunks_mut(LANES).enumerate() {
             let variables = Dual::variables(point, pass * LANES);
             let (squares, log_determinant) = match (self.route, &determinant) {
-                (Route::GapFilter(gaps), _) => {
+                (Some((Route::GapFilter, gaps)), _) => {
                     let (ar, ma) = coordinates.order.expand(&coordinates.coefficients(&variables));
                     let gain = Gain::stationary(&ar, &ma)?;
                     gap_likelihood::differentiate(&gaps.pattern, &ar, gain, u)?
                 }
-                (Route::Outliers(gaps), Some((of_dummies, [a, b]))) => {
+                (Some((Route::Outliers, gaps)), Some((of_dummies, [a, b]))) => {
                     let ([squares, a, b], complete) =
                         whitening::differentiate(coordinates, &variables, [u, a, b], buffer)?;
                     (squares, complete + (a - b).chain(of_dummies - gaps.log_jacobian, 1.0))
@@ -174,6 +198,23 @@ impl<'a> Likelihood<'a> {
             value = result.value;
         }
         Some((value, coefficients))
+    }
+
+    fn banded_gradient(
+        &self,
+        found: Banded<'_>,
+        point: &[f64],
+        gradient: &mut [f64],
+    ) -> Option<()> {
+        let order = &self.coordinates.order;
+        let by_terms = found.slopes(order.ar_degree());
+        for (pass, slopes) in gradient.chunks_mut(LANES).enumerate() {
+            let variables = Dual::variables(point, pass * LANES);
+            let (ar, ma) = order.expand(&self.coordinates.coefficients(&variables));
+            let result = banded::chain(&by_terms, &ar, &ma)? * 0.5;
+            slopes.copy_from_slice(&result.slope.0[..slopes.len()]);
+        }
+        Some(())
     }
 }
 

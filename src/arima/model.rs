@@ -96,8 +96,9 @@ impl fmt::Display for ArimaEstimator {
 /// With r the longest lag, one evaluation takes O(n·r + r²) time and O(n) memory by the Chandrasekhar
 /// recursions (Mélard 1984). A few missing values are additive outliers on the same recursions, with
 /// the determinant that keeps the likelihood exact: ten of them cost two to four times the time of
-/// complete data. Many, or a long run of them, go through a square-root filter, in at most
-/// O(n·(r + d + sD)²) time. The gradient is analytic in every case.
+/// complete data. Many, or a long run of them, go through a banded factorisation, in
+/// O(n·(r + d + sD)²) time whatever their number, or through a square-root filter where that would
+/// lose accuracy or take too much memory. The gradient is analytic in every case.
 ///
 /// The limits are 100 ARMA coefficients, lags of 2,000, 10 differences of each kind, 2,000 regressors,
 /// and r + d + sD up to 1,000 if over 1,000 values are missing.

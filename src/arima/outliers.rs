@@ -18,28 +18,9 @@ use nalgebra::DMatrix;
 
 use super::gap_likelihood::GapPattern;
 use super::lag;
-use super::order::ArimaOrder;
 use super::whitening::GainRecord;
 use crate::numeric::simd::{mul_add, vectorized};
-use crate::numeric::{cholesky::Cholesky, polynomial, vector};
-
-/// Up to this many gaps for each element of the state, outliers cost less than the gap filter.
-const GAPS_PER_STATE: usize = 12;
-
-/// The longest run of gaps, beyond a period, for which G is well conditioned.
-const MAX_RUN: usize = 24;
-
-/// The most numbers in a [`GainRecord`].
-const MAX_RECORD: usize = 1 << 24;
-
-/// Whether this route suits the gaps better than the gap filter.
-pub(super) fn suit(pattern: &GapPattern, order: &ArimaOrder) -> bool {
-    let states = order.lost() + order.ar_degree() + order.ma_degree();
-    let record = order.ar_degree().pow(2) + order.ma_degree() * pattern.len;
-    pattern.periods.len() <= GAPS_PER_STATE * states.max(1)
-        && pattern.longest_run() <= MAX_RUN + order.period
-        && record <= MAX_RECORD
-}
+use crate::numeric::{cholesky::Cholesky, log_product::LogProduct, polynomial, vector};
 
 /// The regression of some columns on the dummies.
 pub(super) struct Outliers<'a> {
@@ -49,6 +30,10 @@ pub(super) struct Outliers<'a> {
     weights: Vec<f64>,
     /// G = LL′.
     gram: Cholesky,
+    /// ln |G|.
+    pub(super) log_determinant: f64,
+    /// The lags and coefficients of Δ(B) that are not zero.
+    deltas: Vec<(usize, f64)>,
     /// L⁻¹ times the cross-products of the dummies with each column.
     projections: DMatrix<f64>,
 }
@@ -88,11 +73,10 @@ impl<'a> Outliers<'a> {
                 }
             }
         }
-        Some(Self { pattern, corner, weights, projections: gram.whiten(products), gram })
-    }
-
-    pub(super) fn log_determinant(&self) -> f64 {
-        self.gram.ln_det()
+        let mut root = LogProduct::new();
+        (0..gaps).for_each(|i| root.multiply(gram.lower()[(i, i)]));
+        let (log_determinant, projections) = (2.0 * root.ln(), gram.whiten(products));
+        Some(Self { pattern, corner, weights, gram, log_determinant, deltas, projections })
     }
 
     /// What the dummies explain of the cross-product of two columns.
@@ -107,7 +91,7 @@ impl<'a> Outliers<'a> {
             sizes.axpy(-coefficient, &column, 1.0);
         }
         self.gram.backward(sizes.as_mut_slice());
-        for (lag, delta) in nonzero(&self.pattern.differencing) {
+        for &(lag, delta) in &self.deltas {
             for (period, size) in self.pattern.periods.iter().zip(&sizes) {
                 let t = (period + lag).checked_sub(self.pattern.lost());
                 t.and_then(|t| u.get_mut(t)).into_iter().for_each(|u| *u -= delta * size);
@@ -118,11 +102,10 @@ impl<'a> Outliers<'a> {
     /// Two series a and b such that a′Σ⁻¹a − b′Σ⁻¹b has the derivatives of ln |G|.
     pub(super) fn determinant_series(&self) -> [Vec<f64>; 2] {
         let gaps = self.pattern.periods.len();
-        let root = self.gram.whiten(DMatrix::identity(gaps, gaps));
-        let inverse = root.transpose() * root / self.corner;
+        let inverse = inverse(self.gram.lower()) / self.corner;
         let by_weights = cross_products_gradient(self.pattern, &self.weights, &inverse);
         let mut gradient = vec![0.0; self.weights.len() - self.pattern.lost()];
-        for (lag, delta) in nonzero(&self.pattern.differencing) {
+        for &(lag, delta) in &self.deltas {
             vector::axpy(delta, &by_weights[lag..], &mut gradient);
         }
         gradient[0] -= gaps as f64 / self.corner;
@@ -138,6 +121,28 @@ impl<'a> Outliers<'a> {
 
 fn nonzero(polynomial: &[f64]) -> Vec<(usize, f64)> {
     polynomial.iter().copied().enumerate().filter(|&(_, c)| c != 0.0).collect()
+}
+
+vectorized! {
+    /// (LL′)⁻¹, from the last column to the first. Gaps far apart leave zeros in L, which cost nothing.
+    fn inverse(lower: &DMatrix<f64>) -> DMatrix<f64> {
+        let size = lower.nrows();
+        let mut inverse = vec![0.0; size * size];
+        for (j, factor) in lower.as_slice().chunks_exact(size).enumerate().rev() {
+            let (column, later) = inverse[j * size..].split_at_mut(size);
+            let (scale, below) = (factor[j].recip(), &factor[j + 1..]);
+            for (other, &l) in later.chunks_exact(size).zip(below).filter(|&(_, &l)| l != 0.0) {
+                for (sum, &x) in column.iter_mut().zip(other) {
+                    *sum = mul_add::<FMA>(-l * scale, x, *sum);
+                }
+            }
+            column[j] = scale * (scale - vector::dot_inline::<FMA>(below, &column[j + 1..]));
+            for (other, &x) in later.chunks_exact_mut(size).zip(&column[j + 1..]) {
+                other[j] = x;
+            }
+        }
+        DMatrix::from_vec(size, size, inverse)
+    }
 }
 
 /// A sum of `len` products of the weights from `start` on with those `lag` later.

@@ -4,7 +4,7 @@ use super::gaps::{self, GapFilter, Period};
 use super::innovations::{Gain, too_persistent};
 use super::{ArimaProcess, lag, sample};
 use crate::Result;
-use crate::numeric::polynomial;
+use crate::numeric::{polynomial, simd::vectorized};
 
 /// What the filter finds for each period. NaN marks one that has no error, or no prediction.
 #[derive(Default)]
@@ -119,7 +119,7 @@ impl Recursions {
             {
                 break;
             }
-            match filter.step((!value.is_nan()).then_some(&[value])) {
+            match step(&mut filter, value) {
                 Period::Observed(variance) => batch.push(value - filter.predictions[0], variance),
                 Period::Missing => {
                     batch.predicted.push((batch.errors.len(), filter.predictions[0]));
@@ -234,5 +234,11 @@ impl Recursions {
             gain.advance(precision);
         }
         variances
+    }
+}
+
+vectorized! {
+    fn step(filter: &mut GapFilter<f64>, value: f64) -> Period<f64> {
+        filter.step((!value.is_nan()).then_some(&[value]))
     }
 }

@@ -3,9 +3,9 @@
 use nalgebra::DMatrix;
 
 use super::gap_likelihood::{self, GapPattern};
-use super::gaps;
 use super::innovations::Gain;
 use super::order::ArimaOrder;
+use super::{gaps, lag};
 use crate::numeric::{check, cholesky::Cholesky, lag_regression::LagRegression};
 use crate::numeric::{
     least_squares::{Dependent, Qr},
@@ -14,6 +14,9 @@ use crate::numeric::{
     vector,
 };
 use crate::{Error, Result, Variables};
+
+/// Up to this share of gaps, a series has much the autocorrelations that it would have without them.
+const FEW_GAPS: f64 = 0.05;
 
 /// A series and its regressors, made unit-free and well conditioned.
 ///
@@ -53,6 +56,8 @@ pub(super) struct Gaps {
     pub(super) log_jacobian: f64,
     /// The prediction errors under white noise, with zeros for the periods that have none.
     stationary: Vec<f64>,
+    /// Their Σ ln F.
+    white_log_determinant: f64,
 }
 
 /// Checks a series that may have gaps, with its regressors, and returns the observed values' scale.
@@ -120,7 +125,8 @@ impl Sample {
             || regressors.into_iter().flat_map(Variables::columns).map(|x| &x[span.clone()]);
 
         // With gaps, the errors of prediction under white noise take the place of the differences.
-        let (mut residuals, mut design, mut gaps) = (Vec::new(), Vec::new(), None);
+        let (mut design, mut gaps) = (Vec::new(), None);
+        let mut residuals;
         if observed == n {
             residuals = order.difference(y.to_vec());
             design.reserve(nobs * k);
@@ -138,14 +144,15 @@ impl Sample {
             for column in given().chain([y]) {
                 // Differencing ignores the level, but a large one would add noise to the likelihood.
                 let level = if lost > 0 { column[0] } else { 0.0 };
-                let mut column: Vec<f64> = column.iter().map(|x| x - level).collect();
-                pattern.periods.iter().for_each(|&t| column[t] = f64::NAN);
-                levels.append(&mut gaps::bridged(&column));
+                let start = levels.len();
+                levels.extend(column.iter().map(|x| x - level));
+                gaps::bridge(&mut levels[start..], &pattern.periods);
             }
             design.resize((k + 1) * nobs, 0.0);
             let white = Gain::conditional(&[]);
             let found = gap_likelihood::whiten(&pattern, &[], white, &levels, &mut design)?;
-            residuals.extend(design.drain(k * nobs..));
+            residuals =
+                if k == 0 { std::mem::take(&mut design) } else { design.split_off(k * nobs) };
             gaps = Some((pattern, levels, found));
         }
 
@@ -194,20 +201,32 @@ impl Sample {
                 column.iter_mut().for_each(|x| *x *= inverse);
             }
             series.iter_mut().for_each(|x| *x *= inverse);
-            let mut stationary = vec![0.0; n - lost];
-            let mut unused = found.unused.iter().peekable();
-            let used = (lost..)
-                .zip(&mut stationary)
-                .filter(|(t, _)| unused.next_if(|&next| next == t).is_none());
-            used.zip(&residuals).for_each(|((_, slot), residual)| *slot = *residual);
-            Gaps { pattern, levels, log_jacobian: found.log_jacobian, stationary }
+            let (mut stationary, mut rest) = (Vec::with_capacity(n - lost), &residuals[..]);
+            for period in found.unused {
+                let (used, later) = rest.split_at(period - lost - stationary.len());
+                stationary.extend_from_slice(used);
+                stationary.push(0.0);
+                rest = later;
+            }
+            stationary.extend_from_slice(rest);
+            Gaps {
+                pattern,
+                levels,
+                log_jacobian: found.log_jacobian,
+                stationary,
+                white_log_determinant: found.log_determinant,
+            }
         });
         let (series, basis) = match &gaps {
             None => (residuals, qr.basis().data.into()),
-            Some(Gaps { levels, .. }) => {
-                let differences = |column: &[f64]| order.difference(column.to_vec());
-                let mut columns: Vec<Vec<f64>> = levels.chunks_exact(n).map(differences).collect();
-                (columns.swap_remove(k), columns.concat())
+            Some(Gaps { pattern, levels, .. }) => {
+                let (mut series, mut basis) = (residuals, vec![0.0; k * (n - lost)]);
+                series.resize(n - lost, 0.0);
+                let outputs = basis.chunks_exact_mut(n - lost).chain([&mut series[..]]);
+                for (column, output) in levels.chunks_exact(n).zip(outputs) {
+                    lag::multiply(&pattern.differencing, column, output);
+                }
+                (series, basis)
             }
         };
         let is_flat = scale.is_rounding(spread.std_dev) || scale.is_rounding(scale.std_dev);
@@ -230,6 +249,19 @@ impl Sample {
     /// A stationary series without gaps, from which to take starting values.
     pub(super) fn stationary(&self) -> &[f64] {
         self.gaps.as_ref().map_or(&self.series, |gaps| &gaps.stationary)
+    }
+
+    /// The multiple of a fit's generalised variance that compares with those of [`Self::stationary`].
+    ///
+    /// Gaps add to the determinant of every model and put zeros in that series, so that even the true
+    /// model would seem to predict badly. Many gaps get no allowance: they can hide other maxima.
+    pub(super) fn gap_allowance(&self) -> f64 {
+        let nobs = self.nobs as f64;
+        let few =
+            self.gaps.as_ref().filter(|gaps| gaps.pattern.periods.len() as f64 <= FEW_GAPS * nobs);
+        few.map_or(1.0, |gaps| {
+            (-gaps.white_log_determinant / nobs).exp() * nobs / gaps.stationary.len() as f64
+        })
     }
 
     /// Whether the differences and the regression leave only rounding error.
