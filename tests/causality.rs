@@ -8,7 +8,8 @@ use std::f64::consts::PI;
 
 use approx::assert_relative_eq;
 use lagwise::causality::{
-    Band, BreitungCandelon, Geweke, Hosoya, HosoyaMeasures, Measure, Quantity, ThirdSeries,
+    Band, BreitungCandelon, CausalModel, Geweke, Hosoya, HosoyaMeasures, Measure, Quantity,
+    ThirdSeries,
 };
 use lagwise::cointegration::{Deterministic, Vecm};
 use lagwise::nalgebra::{DMatrix, DVector, dmatrix};
@@ -591,4 +592,115 @@ fn a_warning_reaches_everything_that_is_computed_from_the_measures() {
     );
     let draws = hosoya.bootstrap(&fit, &quantities, &Bootstrap::new(19, 1)).unwrap();
     assert_eq!(draws.warnings(), link.warnings());
+}
+
+/// The measures between the first two variables, overall and at frequencies 0 and 1.
+fn all_values<'a>(model: impl Into<CausalModel<'a>> + Copy, third: ThirdSeries) -> Vec<f64> {
+    let link = measures(1, third).measure(model).unwrap();
+    let geweke = Geweke::new().cause(1).effect(0).third_series(third).measure(model).unwrap();
+    let values = |measure: Measure| {
+        let at = |at: f64| [value(&link, measure.at(at)), geweke.at(measure, at).unwrap()];
+        [[value(&link, measure), geweke.value(measure)], at(0.0), at(1.0)].concat()
+    };
+    MEASURES.into_iter().flat_map(values).collect()
+}
+
+fn is_degenerate(warnings: &[Warning]) -> bool {
+    warnings.iter().any(|warning| matches!(warning, Warning::Degenerate { .. }))
+}
+
+#[test]
+fn a_large_factor_common_to_both_polynomials_changes_nothing() {
+    // I + Nz has determinant 1, as N² = 0.
+    let nilpotent = dmatrix![1.0; 2.0; -1.0] * dmatrix![1.0, 0.5, 2.0] * 30.0;
+    for (seed, third) in (0..4).flat_map(|seed| TREATMENTS.map(|third| (seed, third))) {
+        let ar = lags(3, 1, 0.75, 1.0, seed);
+        let both = vec![&ar[0] - &nilpotent, &nilpotent * &ar[0]];
+        let padded = VarmaProcess::new(both, vec![nilpotent.clone()], covariance(3, seed)).unwrap();
+        let plain = VarProcess::new(ar, covariance(3, seed)).unwrap();
+        let (ours, theirs) = (all_values(&padded, third), all_values(&plain, third));
+        assert_relative_eq!(&ours[..], &theirs[..], epsilon = 1e-6);
+    }
+}
+
+#[test]
+fn nearly_collinear_third_series_change_nothing_but_bring_a_warning() {
+    // The last variable is replaced by the one before it plus a trace of itself.
+    let mut mix = DMatrix::<f64>::identity(4, 4);
+    (mix[(3, 2)], mix[(3, 3)]) = (1.0, 1e-4);
+    let unmix = mix.clone().try_inverse().unwrap();
+    for (seed, third) in (0..4).flat_map(|seed| TREATMENTS.map(|third| (seed, third))) {
+        let (ar, noise) = (lags(4, 2, 0.95, 1.0, seed), covariance(4, seed));
+        let mixed = ar.iter().map(|lag| &mix * lag * &unmix).collect();
+        let mixed = VarProcess::new(mixed, &mix * &noise * mix.transpose()).unwrap();
+        let plain = VarProcess::new(ar, noise).unwrap();
+        let (ours, theirs) = (all_values(&mixed, third), all_values(&plain, third));
+        assert_relative_eq!(&ours[..], &theirs[..], epsilon = 1e-5);
+        assert!(is_degenerate(measures(1, third).measure(&mixed).unwrap().warnings()));
+        assert!(is_degenerate(Geweke::new().cause(1).measure(&mixed).unwrap().warnings()));
+        assert_eq!(measures(1, third).measure(&plain).unwrap().warnings(), []);
+    }
+}
+
+/// Inflation, its mean over this quarter and the next two to six decimals, the bill rate and output.
+fn with_an_identity_across_periods() -> DMatrix<f64> {
+    let levels = us_levels(4);
+    let inflation = |t: usize| levels[(t + 1, 2)] - levels[(t, 2)];
+    let unit = (0..100).map(|t| inflation(t).abs()).sum::<f64>() / 100.0;
+    DMatrix::from_fn(levels.nrows() - 3, 4, |t, j| match j {
+        0 => inflation(t) / unit,
+        1 => ((t..t + 3).map(inflation).sum::<f64>() / (3.0 * unit) * 1e6).round() / 1e6,
+        2 => levels[(t, 3)],
+        _ => levels[(t, 0)],
+    })
+}
+
+#[test]
+fn an_identity_across_periods_is_measured_with_a_warning_and_the_right_limit() {
+    let data = with_an_identity_across_periods();
+    for (rank, third) in (0..4).flat_map(|rank| TREATMENTS.map(|third| (rank, third))) {
+        let fit = Vecm::new(rank).lags(3).fit(data.clone()).unwrap();
+        for (cause, effect) in [(1, 0), (2, 0), (2, 1), (0, 2)] {
+            let link = Hosoya::new().cause(cause).effect(effect).third_series(third);
+            let geweke = Geweke::new().cause(cause).effect(effect).third_series(third);
+            let (link, geweke) = (link.measure(&fit).unwrap(), geweke.measure(&fit).unwrap());
+            assert!(is_degenerate(link.warnings()) && is_degenerate(geweke.warnings()));
+            let std_error = link.estimate(Measure::OneWay).unwrap().std_error();
+            if effect == 0 && cause == 2 && third == ThirdSeries::Ignored {
+                assert_eq!(std_error, None);
+                assert!(matches!(link.warnings(), [.., Warning::Skipped { .. }]));
+            }
+            assert!(link.by_frequency(&[2.0 * PI / 3.0]).is_ok());
+            let [limits, beside] = [0.0, 1e-5].map(|at| {
+                let curve = link.by_frequency(&[at]).unwrap().values(Measure::OneWay)[0];
+                [
+                    curve,
+                    value(&link, Measure::OneWay.at(at)),
+                    geweke.at(Measure::OneWay, at).unwrap(),
+                ]
+            });
+            assert_relative_eq!(&limits[..], &beside[..], epsilon = 1e-5, max_relative = 1e-3);
+        }
+    }
+}
+
+#[test]
+fn an_identity_among_the_hidden_variables_is_not_taken_for_a_trend() {
+    let levels = with_an_identity_across_periods();
+    let changes = levels.rows(1, levels.nrows() - 1) - levels.rows(0, levels.nrows() - 1);
+    let var = Var::new().lags(2).fit(changes).unwrap();
+    let vecm = Vecm::new(0).lags(3).fit(levels).unwrap();
+    for effect in [2, 3] {
+        // Kolmogorov's formula for the error in predicting the effect from its own past.
+        let ln_density = |j: u32| {
+            let density = var.process().spectral_density(PI * (f64::from(j) + 0.5) / 200.0);
+            (2.0 * PI * density.unwrap()[(effect, effect)].re).ln()
+        };
+        let alone = (0..200).map(ln_density).sum::<f64>() / 200.0;
+        let expected = alone - var.process().covariance()[(effect, effect)].ln();
+        let geweke = Geweke::new().effect(effect);
+        for found in [geweke.measure(&var), geweke.measure(&vecm)] {
+            assert_relative_eq!(found.unwrap().value(Measure::OneWay), expected, epsilon = 1e-5);
+        }
+    }
 }

@@ -52,6 +52,7 @@ impl HosoyaMeasures {
         let empty = || [(); 4].map(|()| Vec::with_capacity(frequencies.len()));
         let (mut values, mut std_errors) = (empty(), self.inference.as_ref().map(|_| empty()));
         let (pair, reciprocal) = (&self.pair, &self.parts[2]);
+        let degeneracy = pair.filter.system.degeneracy;
         let loadings = self.inference.as_ref().map(|inference| nonzero(&inference.loadings));
         for batch in frequencies.chunks(WIDTH) {
             let mut response = pair.filter.respond(batch);
@@ -60,7 +61,9 @@ impl HosoyaMeasures {
                 let found = &direction.measure(&response)[..batch.len()];
                 let first = curve.len();
                 curve.extend(found.iter().map(|found| found.value));
-                for lane in (0..batch.len()).filter(|&lane| !found[lane].is_defined()) {
+                for lane in
+                    (0..batch.len()).filter(|&lane| !found[lane].is_beyond_doubt(degeneracy))
+                {
                     let limit = direction.at(&pair.filter, batch[lane])?;
                     curve[first + lane] = limit.value;
                     moved.get_or_insert_with(|| batch.to_vec())[lane] = limit.frequency;

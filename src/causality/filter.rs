@@ -12,6 +12,7 @@
 
 use nalgebra::DMatrix;
 
+use super::degeneracy::Degeneracy;
 use super::trends::{HiddenTrends, without_still_trends};
 use crate::numeric::batch::{self, Batch, Entry, Reals};
 use crate::numeric::riccati;
@@ -30,6 +31,7 @@ pub(super) struct System {
     pub(super) order: Vec<usize>,
     /// The unit of each variable.
     pub(super) scale: Vec<f64>,
+    pub(super) degeneracy: Degeneracy,
 }
 
 /// The most variables times lags.
@@ -55,7 +57,9 @@ impl System {
         let correlation =
             |i: usize, j: usize| covariance[(order[i], order[j])] / scale[i] / scale[j];
         let covariance = DMatrix::from_fn(k, k, correlation);
-        Ok(Self { ar: stack(ar), ma: stack(ma), covariance, order, scale })
+        let (ar, ma) = (stack(ar), stack(ma));
+        let degeneracy = Degeneracy::new(&ar, &ma, &covariance);
+        Ok(Self { ar, ma, covariance, order, scale, degeneracy })
     }
 
     /// The numbers of states and of variables.
@@ -117,17 +121,19 @@ impl Filter {
         let ((n, k), m) = (system.shape(), observed);
         let own = system.covariance.view((0, 0), (m, m)).into_owned();
         let cross = system.covariance.rows(0, m).into_owned();
-        let projection = factor(&own)?.solve_matrix(cross.clone()).transpose();
+        let projection = factor(&own)?.solve_matrix(cross).transpose();
         let input = &system.ar + &system.ma;
         let mut gain = &input * &projection;
         let transition = system.closed_loop(&gain);
         let mut state_error = None;
         if m < k {
-            let unseen = &system.covariance - &projection * cross;
-            let loadings = (noise == Noise::All).then(|| &input * unseen);
+            // The trailing columns of the Cholesky factor span what the observed innovations leave.
+            let loadings = match noise {
+                Noise::All => Some(&input * factor(&system.covariance)?.lower().columns(m, k - m)),
+                Noise::Own => None,
+            };
             let moving = without_still_trends(&transition, k, loadings.as_ref());
-            let state_noise = loadings.map(|loadings| loadings * input.transpose());
-            state_error = riccati::steady_state(&moving, state_noise.as_ref(), &own)?;
+            state_error = riccati::steady_state(&moving, loadings.as_ref(), &own)?;
         }
 
         let mut covariance = own;

@@ -206,7 +206,7 @@ impl GewekeMeasures {
             let pivot = both.rows(0, split).min().min(cause.min()).min(response.pivot[0]);
             Evaluation { value: 1.0 - unexplained, pivot }
         };
-        Ok(limit(frequency, coherence)?.value.max(0.0))
+        Ok(limit(frequency, filter.system.degeneracy, coherence)?.value.max(0.0))
     }
 
     /// Reasons to read the measures with care.
@@ -233,7 +233,7 @@ fn conditional(filter: &Filter, driven: usize, frequency: f64) -> Result<f64> {
         let part = transfer.times(&transfer.adjoint()).ln_det()[0];
         Evaluation { value: total - part, pivot: response.pivot[0].min(part.exp()) }
     };
-    Ok(limit(frequency, measure)?.value.max(0.0))
+    Ok(limit(frequency, system.degeneracy, measure)?.value.max(0.0))
 }
 
 impl fmt::Display for GewekeMeasures {

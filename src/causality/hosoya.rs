@@ -51,6 +51,9 @@ impl fmt::Display for ThirdSeries {
 /// and y together, so the filter is square and step 2 only has to reflect zeros. The association
 /// is the sum of the other three measures, which corrects a misprint in his section 7.1.
 ///
+/// A model in which a variable follows from the others and the past to better than 1 part in 1,000
+/// is measured with a warning, and to fewer digits. From 1 in 5,000 it may get no standard errors.
+///
 /// Standard errors follow from the delta method with exact derivatives. They divide the residual
 /// covariance by T, take its own error to be that of normal innovations, and hold any β fixed.
 ///
@@ -143,7 +146,12 @@ impl Hosoya {
         let pair = pair(&parameters, &positions, self.third_series)?;
         let mut warnings = model.warnings(&pair.filter.system);
         let mut inference = None;
-        if let Some(sampling) = sampling {
+        let filter = &pair.filter;
+        let swamped = filter.state_error.is_some() && filter.system.degeneracy.swamps_derivatives();
+        if sampling.is_some() && swamped {
+            let detail = "standard errors, which rounding error would swamp in this model".into();
+            warnings.push(Warning::Skipped { detail });
+        } else if let Some(sampling) = sampling {
             let (nobs, residual_df) = (sampling.nobs, sampling.residual_df);
             let loadings = sensitivity::loadings(&pair.filter, &sampling)?;
             inference = loadings.map(|loadings| Inference { nobs, residual_df, loadings });

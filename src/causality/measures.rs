@@ -72,7 +72,8 @@ impl HosoyaMeasures {
     /// A measure overall, at a frequency or in a band, with its standard error.
     ///
     /// The overall measure is (1/π) ∫ M(λ) dλ over 0 … π. Integrals are good to about 1e-10. At the
-    /// frequency of a unit root the measure is its limit, which is taken 1e-7 beside it.
+    /// frequency of a unit root the measure is its limit, which is taken 1e-7 beside it, or up to
+    /// 1e-3 where rounding error requires it.
     ///
     /// # Errors
     /// If the frequency or band is outside 0 … π, the measure is infinite at the frequency (as

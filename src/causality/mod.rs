@@ -88,6 +88,7 @@
 mod bootstrap;
 mod breitung_candelon;
 mod curves;
+mod degeneracy;
 mod estimate;
 mod filter;
 mod geweke;

@@ -107,6 +107,7 @@ impl<'a> CausalModel<'a> {
             let detail = "the model is explosive, which the theory of the measures excludes".into();
             warnings.push(Warning::NotStationary { detail });
         }
+        warnings.extend(system.degeneracy.warning());
         warnings
     }
 }

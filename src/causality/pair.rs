@@ -60,7 +60,8 @@ impl Direction {
 
     /// The one-way measure at one frequency, or its limit there.
     pub(super) fn at(&self, filter: &Filter, frequency: f64) -> Result<Limit> {
-        limit(frequency, |frequency| self.measure(&filter.respond(&[frequency]))[0])
+        let measure = |frequency: f64| self.measure(&filter.respond(&[frequency]))[0];
+        limit(frequency, filter.system.degeneracy, measure)
     }
 }
 

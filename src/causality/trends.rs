@@ -10,12 +10,10 @@
 
 use nalgebra::{DMatrix, DVector};
 
-use crate::numeric::vector;
-
-/// A polynomial counts as zero at z = 1 below this share of its largest coefficient.
+/// A polynomial counts as zero at z = 1 below this share of the largest coefficient in its column.
 const EXACT: f64 = 1e-11;
 
-/// The combinations of hidden variables that were differenced: an orthogonal projector each time.
+/// The combinations of hidden variables that were differenced: a projector each time.
 #[derive(Debug, Clone, Default, PartialEq)]
 pub(super) struct HiddenTrends(Vec<DMatrix<f64>>);
 
@@ -23,15 +21,16 @@ impl HiddenTrends {
     /// Differences the stacked Aⱼ until no trend is hidden from the first `observed` variables.
     pub(super) fn remove(ar: &mut DMatrix<f64>, observed: usize) -> Self {
         let (states, k) = ar.shape();
-        let mut projectors = Vec::new();
+        let (sizes, mut projectors) = (column_sizes(ar), Vec::new());
         while observed < k && projectors.len() < states {
-            let at_one = DMatrix::identity(k, k) - block_sum(ar);
+            let at_one = relative(&(DMatrix::identity(k, k) - block_sum(ar, k)), &sizes);
             let hidden = at_one.columns(observed, k - observed).transpose();
-            let trends = orthogonal_complement(hidden, rounding(ar)).insert_rows(0, observed, 0.0);
+            let trends = orthogonal_complement(hidden, EXACT).insert_rows(0, observed, 0.0);
             if trends.is_empty() {
                 break;
             }
-            let projector = &trends * trends.transpose();
+            let projector =
+                (&trends * trends.transpose()).map_with_location(|i, j, x| x * sizes[j] / sizes[i]);
             difference(ar, &projector);
             projectors.push(projector);
         }
@@ -59,12 +58,14 @@ pub(super) fn without_still_trends(
 ) -> DMatrix<f64> {
     let (states, k) = (transition.nrows(), variables);
     let lags = transition.columns(0, k).into_owned();
-    let at_one = DMatrix::identity(k, k) - block_sum(&lags);
-    let mut moved = at_one.resize(k, 2 * k, 0.0);
+    let at_one = DMatrix::identity(k, k) - block_sum(&lags, k);
+    let mut moved = relative(&at_one, &column_sizes(&lags)).resize(k, 2 * k, 0.0);
     if let Some(noise) = noise {
-        moved.columns_mut(k, k).copy_from(&block_sum(noise));
+        moved
+            .columns_mut(k, noise.ncols())
+            .copy_from(&relative(&block_sum(noise, k), &column_sizes(noise)));
     }
-    let still = orthogonal_complement(moved, rounding(&lags));
+    let still = orthogonal_complement(moved, EXACT);
     // A left eigenvector repeats one of these in every block.
     let projector = &still * still.transpose() * (k as f64 / states as f64);
     transition.map_with_location(|i, j, entry| entry - projector[(i % k, j % k)])
@@ -80,14 +81,20 @@ fn difference(ar: &mut DMatrix<f64>, projector: &DMatrix<f64>) {
     *ar -= tails;
 }
 
-/// The sum of stacked square blocks.
-fn block_sum(stacked: &DMatrix<f64>) -> DMatrix<f64> {
-    let (states, k) = stacked.shape();
-    DMatrix::from_fn(k, k, |i, j| (i..states).step_by(k).map(|row| stacked[(row, j)]).sum())
+/// The sum of stacked blocks of `k` rows.
+fn block_sum(stacked: &DMatrix<f64>, k: usize) -> DMatrix<f64> {
+    let (states, columns) = stacked.shape();
+    DMatrix::from_fn(k, columns, |i, j| (i..states).step_by(k).map(|row| stacked[(row, j)]).sum())
 }
 
-fn rounding(coefficients: &DMatrix<f64>) -> f64 {
-    EXACT * vector::max_abs(coefficients.as_slice()).max(1.0)
+/// The largest coefficient in each column, or 1. In a nearly degenerate model they differ so much
+/// that the rounding error of one column exceeds what matters in another.
+fn column_sizes(coefficients: &DMatrix<f64>) -> Vec<f64> {
+    coefficients.column_iter().map(|column| column.amax().max(1.0)).collect()
+}
+
+fn relative(matrix: &DMatrix<f64>, sizes: &[f64]) -> DMatrix<f64> {
+    DMatrix::from_fn(matrix.nrows(), sizes.len(), |i, j| matrix[(i, j)] / sizes[j])
 }
 
 /// Orthonormal columns that span what the `columns` leave out, by Gram-Schmidt with pivoting. What
