@@ -1,12 +1,8 @@
 //! The report draws the right conclusions, and they agree with one another.
 
-use serde_json::{Value, json};
+use serde_json::json;
 
-use crate::run::{Run, noise, number, omits, quarterly, says, undated, walk};
-
-fn forecast(report: &Value, step: usize, column: &str) -> f64 {
-    number(&report["tables"]["forecasts"][step][column])
-}
+use crate::run::{Run, forecast, noise, number, omits, quarterly, says, undated, walk};
 
 #[test]
 fn a_gap_changes_little() {
@@ -121,7 +117,9 @@ fn each_shape_of_outlier_is_told_from_the_others() {
         let outlier = &report["tables"]["outliers"][0];
         assert_eq!(json!([outlier["from"], outlier["to"], outlier["kind"]]), json!(expected));
         says(&report["findings"].to_string(), expected[0]);
-        assert!(forecast(&report, 0, "std_error") < 1.5, "{expected:?}");
+        // Only a surprise that may or may not last widens the intervals.
+        let std_errors = if expected[2] == "too recent to tell" { 7.0..10.0 } else { 0.0..1.5 };
+        assert!(std_errors.contains(&forecast(&report, 0, "std_error")), "{expected:?}");
         // The last value, and the change that followed it a year before.
         let naive = y[79] + y[76] - y[75];
         assert!((forecast(&report, 0, "forecast") - naive).abs() < 6.0, "{}", report["findings"]);

@@ -5,3 +5,4 @@ mod layouts;
 mod options;
 mod output;
 mod run;
+mod surprises;

@@ -101,6 +101,11 @@ pub fn number(value: &Value) -> f64 {
 }
 
 #[track_caller]
+pub fn forecast(report: &Value, step: usize, column: &str) -> f64 {
+    number(&report["tables"]["forecasts"][step][column])
+}
+
+#[track_caller]
 pub fn says(text: &str, words: &str) {
     assert!(text.contains(words), "no {words:?} in: {text}");
 }
@@ -125,6 +130,12 @@ pub fn walk(n: usize, seed: u64) -> Vec<f64> {
 pub fn quarterly(y: &[f64]) -> String {
     let row = |(t, value): (usize, &f64)| format!("{}Q{},{value}\n", 2000 + t / 4, t % 4 + 1);
     "quarter,y\n".to_owned() + &y.iter().enumerate().map(row).collect::<String>()
+}
+
+/// A file of the series `y`, by month from 2000.
+pub fn monthly(y: &[f64]) -> String {
+    let row = |(t, value): (usize, &f64)| format!("{}-{:02},{value}\n", 2000 + t / 12, t % 12 + 1);
+    "month,y\n".to_owned() + &y.iter().enumerate().map(row).collect::<String>()
 }
 
 /// A file of named series, without dates.

@@ -47,7 +47,7 @@ pub struct Options {
     /// Never take logarithms; by default the data decide
     #[arg(long, conflicts_with = "log")]
     levels: bool,
-    /// Name outliers, but fit the model to every value as it is
+    /// Name outliers, but fit the model to them as they are, except one at the very end
     #[arg(long)]
     keep_outliers: bool,
     #[command(flatten)]

@@ -127,6 +127,11 @@ fn season(study: &Study) -> Option<String> {
         Strength::Untested => {
             return Some(format!("It is too short to show a season of {period} {periods}."));
         }
+        Strength::Unclear => {
+            return Some(format!(
+                "With so few cycles, the report cannot tell whether it has a season of {period} {periods}, so seasonal models stay among the candidates."
+            ));
+        }
         Strength::Absent => {
             return Some(format!("It shows no seasonal pattern over {period} {periods}."));
         }
@@ -140,8 +145,13 @@ fn season(study: &Study) -> Option<String> {
         _ => String::new(),
     };
     let swing = amount(study, (pattern[high] - pattern[low]) / 2.0);
+    let doubt = if study.season.is_tentative {
+        " With so few cycles, the report cannot tell how steady that is."
+    } else {
+        ""
+    };
     Some(format!(
-        "It has a {strength} seasonal pattern over {period} {periods}{when}, of about ±{swing}."
+        "It has a {strength} seasonal pattern over {period} {periods}{when}, of about ±{swing}.{doubt}"
     ))
 }
 

@@ -48,14 +48,17 @@ pub fn write(section: &mut Section, study: &Study) -> Result<()> {
     {
         section.say("The series has never been negative, but the model knows no such bound, and some intervals cross zero.");
     }
-    let shown = if series.timeline.is_some() {
-        series.last(6 * steps.len().max(8))?
-    } else {
-        series.clone()
+    // The fan is the model's own, so it opens where the fitted values end.
+    let fitted = series.slice(0..study.clean.len())?;
+    let shown =
+        if series.timeline.is_some() { fitted.last(6 * steps.len().max(8))? } else { fitted };
+    let title = match study.open_end() {
+        Some(dates) => format!("Path of {} without the surprise at {dates}", series.name),
+        None => format!("Forecast of {}", series.name),
     };
     let restore = |value| study.scale.restore(value);
     let figure = plot::transformed_forecast(&shown.values, &model.forecast, restore);
-    section.draw(shown.dated(figure.title(format!("Forecast of {}", series.name))));
+    section.draw(shown.dated(figure.title(title)));
     Ok(())
 }
 

@@ -52,7 +52,7 @@ pub fn write(section: &mut Section, study: &Study) -> Result<()> {
     if !findings.is_empty() {
         section.say(
             "The forecast intervals therefore describe ordinary times, and do not allow for another \
-             such event. --keep-outliers fits the model to every value as it is.",
+             such event. --keep-outliers fits the model to these values as they are.",
         );
         findings.push("The forecast intervals do not allow for another such event.".into());
     }
@@ -69,6 +69,13 @@ pub fn write(section: &mut Section, study: &Study) -> Result<()> {
 
 /// A caution, if the forecasts start from an outlier.
 pub fn doubt_about_the_end(study: &Study) -> Option<String> {
+    if let Some(dates) = study.open_end() {
+        return Some(format!(
+            "It ends far off its path, at {dates}, so check that this is no error or incomplete \
+             figure. It is too soon to tell whether that will last: the intervals cover both a \
+             return to the path and a lasting shift, but no further shock of that size."
+        ));
+    }
     let open = study.outliers.iter().rfind(|outlier| outlier.shape == Shape::Open)?;
     Some(format!(
         "It ends far off its path, at {}. The forecasts take that at face value, so check that it is \

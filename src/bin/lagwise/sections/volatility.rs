@@ -1,6 +1,6 @@
 //! A GARCH model of the residuals.
 
-use lagwise::garch::{Distribution, Garch};
+use lagwise::garch::{Distribution, Garch, GarchForecast};
 use lagwise::plot;
 
 use super::shared::{self, amount, require};
@@ -47,11 +47,32 @@ pub fn write(section: &mut Section, study: &Study, clusters: Option<bool>) -> Re
         .map_or("does not die out, as far as this sample can show".into(), |periods| {
             format!("halves in {} {}", rounded(periods, 2), study.series.periods())
         });
-    let next = best.forecast(1)?;
+    section.say(format!("A shock to the variance {decay}."));
+    if let Some(dates) = study.open_end() {
+        section.say(format!("The residuals stop short of the surprise at {dates}, so they do not show the present volatility."));
+        section.find(format!(
+            "Its volatility comes in clusters, so more large moves may follow that at {dates}."
+        ));
+    } else {
+        outlook(section, study, &best.forecast(1)?, usual)?;
+    }
+    let mut volatilities = best.volatilities().into_iter();
+    let in_place =
+        |error: &f64| if error.is_nan() { None } else { volatilities.next() }.unwrap_or(f64::NAN);
+    let path: Vec<f64> = errors.iter().map(in_place).collect();
+    for (values, title) in [(&errors, "Residuals"), (&path, "Their conditional standard deviation")]
+    {
+        section.draw(study.clean.dated(plot::series(values).title(title).size(840, 260)));
+    }
+    Ok(())
+}
+
+/// Compares the next error with the `usual` standard deviation.
+fn outlook(section: &mut Section, study: &Study, next: &GarchForecast, usual: f64) -> Result<()> {
     let now = next.std_errors()[0];
     section.say(format!(
-        "A shock to the variance {decay}. The next error has a standard deviation of {}, and a 1% chance \
-         of falling below {}. The forecast intervals take the average, {}.",
+        "The next error has a standard deviation of {}, and a 1% chance of falling below {}. The \
+         forecast intervals take the average, {}.",
         amount(study, now),
         amount(study, next.quantile(0.01)?[0]),
         amount(study, usual)
@@ -62,13 +83,5 @@ pub fn write(section: &mut Section, study: &Study, clusters: Option<bool>) -> Re
         _ => "near its average",
     };
     section.find(format!("Its volatility comes in clusters, and is now {state}."));
-    let mut volatilities = best.volatilities().into_iter();
-    let in_place =
-        |error: &f64| if error.is_nan() { None } else { volatilities.next() }.unwrap_or(f64::NAN);
-    let path: Vec<f64> = errors.iter().map(in_place).collect();
-    for (values, title) in [(&errors, "Residuals"), (&path, "Their conditional standard deviation")]
-    {
-        section.draw(study.clean.dated(plot::series(values).title(title).size(840, 260)));
-    }
     Ok(())
 }

@@ -2,7 +2,7 @@
 
 use super::forecasting::Model;
 use super::integration::Integration;
-use super::outliers::{self, Outlier};
+use super::outliers::{self, Outlier, Shape};
 use super::scale::Scale;
 use super::season::{self, Season};
 use crate::Result;
@@ -83,7 +83,10 @@ impl Study {
         }
         let outlier_error = search.as_ref().err().cloned();
         let mut outliers = search.unwrap_or_default();
-        outliers.iter_mut().for_each(|outlier| outlier.is_treated &= !settings.keep_outliers);
+        // Nothing follows an open outlier, so a model that was fitted to it could only extrapolate it.
+        for outlier in outliers.iter_mut().filter(|outlier| outlier.shape != Shape::Open) {
+            outlier.is_treated &= !settings.keep_outliers;
+        }
 
         let scaled = scale.apply(&series.values);
         let values = outliers::clean(&scaled, &outliers);
@@ -131,6 +134,12 @@ impl Study {
 
     pub fn model(&self) -> Result<&Model> {
         Ok(self.model.as_ref().map_err(Clone::clone)?)
+    }
+
+    /// The dates of the last values, if they are kept from the model.
+    pub fn open_end(&self) -> Option<String> {
+        let periods = self.clean.len()..self.series.len();
+        (!periods.is_empty()).then(|| self.series.dates(periods))
     }
 
     /// Whether `--log` asked for results in logarithms.

@@ -17,6 +17,7 @@ pub struct Model {
     pub fit: ArimaFit,
     /// How many models the search tried.
     pub candidates: usize,
+    /// From the end of the values that were fitted.
     pub forecast: Forecast,
     /// The forecast, period by period.
     pub steps: Vec<Step>,
@@ -48,7 +49,7 @@ impl Model {
         let mut search = AutoArima::new()
             .period(season.period)
             .seasonal_differences(seasonal_differences)
-            .max_seasonal_ar(if season.is_present() { seasonal_terms } else { 0 })
+            .max_seasonal_ar(if season.is_possible() { seasonal_terms } else { 0 })
             .max_seasonal_ma(seasonal_terms);
         if is_long || season.period > LONG_PERIOD {
             search = search.max_ar(3).max_ma(2);
@@ -74,24 +75,21 @@ impl Model {
         let found = search.fit(y)?;
         let (candidates, fit) = (found.candidates().len(), found.into_fit());
 
-        let (mut latest, end) = (fit.clone(), y.len() + later.len());
-        let forecast = if has_line {
-            if !later.is_empty() {
-                latest.append_with(later, time(y.len()..end)?)?;
-            }
-            latest.forecast_with(horizon, time(end..end + horizon)?)?
-        } else {
-            latest.append(later)?;
-            latest.forecast(horizon)?
-        };
-        let (narrow, wide) = (forecast.interval(0.8)?, forecast.interval(0.95)?);
-        let step = |h: usize| Step {
-            forecast: forecast.mean()[h],
-            std_error: forecast.std_errors()[h],
-            narrow: narrow[h],
-            wide: wide[h],
-        };
-        Ok(Self { fit, candidates, steps: (0..horizon).map(step).collect(), forecast })
+        let forecast = forecast_after(&fit, y.len(), &[], later.len() + horizon)?;
+        let mut steps = Step::all(&forecast)?;
+        if let Some(last) = later.last() {
+            let (path, ahead) = steps.split_at(later.len());
+            let offset = last - path[later.len() - 1].forecast;
+            let reaction = Step::all(&forecast_after(&fit, y.len(), later, horizon)?)?;
+            // The model was fitted to small shocks. It may let this one fade, but not make it grow.
+            let mut share = 1.0_f64;
+            let carry = |(usual, moved): (&Step, Step)| {
+                share = share.min((moved.forecast - usual.forecast) / offset).max(0.0);
+                usual.displaced(offset, share)
+            };
+            steps = ahead.iter().zip(reaction).map(carry).collect();
+        }
+        Ok(Self { fit, candidates, forecast, steps })
     }
 
     pub fn name(&self) -> String {
@@ -107,6 +105,32 @@ impl Model {
 }
 
 impl Step {
+    fn all(forecast: &Forecast) -> Result<Vec<Self>> {
+        let (narrow, wide) = (forecast.interval(0.8)?, forecast.interval(0.95)?);
+        let step = |h: usize| Self {
+            forecast: forecast.mean()[h],
+            std_error: forecast.std_errors()[h],
+            narrow: narrow[h],
+            wide: wide[h],
+        };
+        Ok((0..forecast.horizon()).map(step).collect())
+    }
+
+    /// Moved by a share of `offset`, with intervals that hold whether all of it lasts or none.
+    /// The standard error grows as the 95% interval does.
+    fn displaced(self, offset: f64, share: f64) -> Self {
+        let stretch = |Interval { lower, upper }| Interval {
+            lower: lower + offset.min(0.0),
+            upper: upper + offset.max(0.0),
+        };
+        Self {
+            forecast: self.forecast + share * offset,
+            std_error: self.std_error * (1.0 + offset.abs() / (self.wide.upper - self.wide.lower)),
+            narrow: stretch(self.narrow),
+            wide: stretch(self.wide),
+        }
+    }
+
     /// In the file's units. From logarithms, the forecast is the median of a lognormal distribution,
     /// and the standard error is its standard deviation.
     pub fn in_units(self, scale: Scale) -> Self {
@@ -125,11 +149,29 @@ impl Step {
 
 /// Each seasonal term costs time in proportion to the period, or to its square.
 fn max_seasonal_terms(season: &Season) -> usize {
-    match (season.period, season.is_present()) {
+    match (season.period, season.is_possible()) {
         (..=12, true) => 2,
         (..=12, false) | (..=60, true) => 1,
         _ => 0,
     }
+}
+
+/// The forecast of a fit to `fitted` values, once it has seen `later` too.
+fn forecast_after(
+    fit: &ArimaFit,
+    fitted: usize,
+    later: &[f64],
+    horizon: usize,
+) -> Result<Forecast> {
+    let (mut latest, end) = (fit.clone(), fitted + later.len());
+    if fit.coefficients().is_empty() {
+        latest.append(later)?;
+        return latest.forecast(horizon);
+    }
+    if !later.is_empty() {
+        latest.append_with(later, time(fitted..end)?)?;
+    }
+    latest.forecast_with(horizon, time(end..end + horizon)?)
 }
 
 fn time(periods: Range<usize>) -> Result<Variables> {

@@ -11,7 +11,10 @@ use lagwise::Result;
 use lagwise::arima::{Arima, ArimaProcess};
 
 use super::season;
-use super::values::{mean, median_spread, present, quantile, robust_spread, seasonal_changes};
+use super::values::{
+    at_place, changes, mean, median_spread, present, quantile, robust_spread, seasonal_changes,
+    share_of_zeros,
+};
 
 /// A prediction error of this many standard deviations is looked into.
 const SUSPICIOUS: f64 = 3.5;
@@ -25,6 +28,10 @@ const COST_OF_A_VALUE: f64 = 6.0;
 const CLIP: f64 = 3.0;
 /// The errors this near to one show whether it fell in a rough period.
 const NEIGHBOURS: usize = 24;
+/// With this share of zeros a series is intermittent: its bursts are what there is to forecast.
+const INTERMITTENT: f64 = 1.0 / 3.0;
+/// A surprise recurs if that of the next or the last cycle is at least this share of it.
+const RECURRING: f64 = 0.5;
 const MAX_OUTLIERS: usize = 10;
 const MAX_RUN: usize = 24;
 const MIN_CHANGES: usize = 12;
@@ -62,6 +69,21 @@ impl Outlier {
         }
     }
 
+    /// Whether its largest move happens a cycle earlier or later, or `None` if the series has neither.
+    /// `surprises` holds the unusual part of the change that follows each period.
+    fn recurs(&self, surprises: &[f64], period: usize) -> Option<bool> {
+        let at = |t: usize| surprises.get(t).copied().filter(|surprise| !surprise.is_nan());
+        let compare = |t: usize| {
+            let size = at(t)?;
+            let others =
+                [t.checked_sub(period), Some(t + period)].into_iter().filter_map(|t| at(t?));
+            Some((size.abs(), others.map(|other| other / size).reduce(f64::max)?))
+        };
+        let moves = (self.periods.start.saturating_sub(1)..self.periods.end).filter_map(compare);
+        let (_, ratio) = moves.max_by(|(a, _), (b, _)| a.total_cmp(b))?;
+        Some(ratio >= RECURRING)
+    }
+
     /// What it explains, less the cost of each value after its first.
     fn merit(&self) -> f64 {
         self.score.powi(2) - COST_OF_A_VALUE * (self.periods.len() - 1) as f64
@@ -91,6 +113,7 @@ pub fn clean(y: &[f64], outliers: &[Outlier]) -> Vec<f64> {
 }
 
 /// The largest outliers, in time order. A series that is too short or too regular to judge has none.
+/// Surprises that recur a period apart are the season, and no outliers.
 pub fn find(y: &[f64], period: usize) -> Result<Vec<Outlier>> {
     let is_seasonal = y.len() >= 3 * period && season::repeats(y, period);
     let Some(pilot) = Pilot::fit(y, if is_seasonal { period } else { 1 })? else {
@@ -107,8 +130,28 @@ pub fn find(y: &[f64], period: usize) -> Result<Vec<Outlier>> {
         outlier.remove_from(&mut rest);
         found.push(outlier);
     }
+    if period > 1 {
+        let surprises = unusual_changes(y, pilot.period);
+        found.retain_mut(|outlier| {
+            let recurs = outlier.recurs(&surprises, period);
+            // With no other cycle to compare, a passing peak may be the season.
+            outlier.is_treated &= recurs.is_some() || outlier.shape != Shape::Passing;
+            recurs != Some(true)
+        });
+    }
+    if share_of_zeros(y) >= INTERMITTENT {
+        found.iter_mut().for_each(|outlier| outlier.is_treated = false);
+    }
     found.sort_by_key(|outlier| outlier.periods.start);
     Ok(found)
+}
+
+/// The changes, less the median of their place in the cycle.
+fn unusual_changes(y: &[f64], period: usize) -> Vec<f64> {
+    let steps = changes(y, 1);
+    let usual: Vec<f64> =
+        (0..period).map(|place| quantile(&at_place(&steps, place, period), 0.5)).collect();
+    steps.iter().zip(usual.iter().cycle()).map(|(step, usual)| step - usual).collect()
 }
 
 /// Prediction errors that are suspiciously large.

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use super::season;
-use super::values::{at_place, changes, mean, present, quantile};
+use super::values::{at_place, changes, mean, present, quantile, share_of_zeros};
 
 /// The gain in log-likelihood that counts as evidence for a scale.
 const CLEAR_GAIN: f64 = 2.0;
@@ -22,7 +22,8 @@ impl Scale {
     ///
     /// It compares their Laplace likelihoods, which a few large changes do not dominate.
     pub fn called_for(y: &[f64], period: usize) -> Option<Self> {
-        if y.iter().any(|&value| value <= 0.0) {
+        // A series that mostly stands still would favour whichever scale magnifies its calm spells.
+        if y.iter().any(|&value| value <= 0.0) || share_of_zeros(&changes(y, 1)) > 0.5 {
             return Some(Self::Levels);
         }
         let period = if y.len() >= 3 * period && season::repeats(y, period) { period } else { 1 };

@@ -4,17 +4,23 @@ use lagwise::arima::AutoArima;
 use lagwise::describe;
 use statrs::distribution::{ContinuousCDF, FisherSnedecor};
 
-use super::values::{at_place, bridged, changes, mean, present};
+use super::values::{at_place, bridged, changes, mean, median_spread, present, quantile};
 
 /// Changes are rarely independent, so the test for a season asks for much.
 const SIGNIFICANCE: f64 = 0.001;
 /// The periods looked for in a series without dates.
 const USUAL_PERIODS: [usize; 4] = [4, 7, 12, 24];
+/// Fewer cycles than this can neither rule a season out nor make it certain.
+const ENOUGH_CYCLES: usize = 4;
+/// A change of this many standard deviations stands out from the rest of its cycle.
+const PEAK: f64 = 3.0;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Strength {
     /// There is no period, or the series has fewer than two cycles.
     Untested,
+    /// None shows, but the cycles are too few to rule one out.
+    Unclear,
     Absent,
     Mild,
     /// It calls for a seasonal difference.
@@ -25,6 +31,8 @@ pub struct Season {
     /// 1 if there is none.
     pub period: usize,
     pub strength: Strength,
+    /// Whether the cycles are too few for a firm verdict.
+    pub is_tentative: bool,
     /// The average effect of each place in the cycle, from the first value on. Empty without a season.
     pub pattern: Vec<f64>,
 }
@@ -32,12 +40,15 @@ pub struct Season {
 impl Season {
     pub fn of(y: &[f64], period: usize) -> Self {
         let filled = bridged(y);
+        let is_tentative = present(y).len() < ENOUGH_CYCLES * period;
         let strength = if period == 1 || present(y).len() < 2 * period {
             Strength::Untested
-        } else if needs_difference(&filled, period) {
+        } else if needs_difference(&filled, period) || (is_tentative && has_peak(y, period)) {
             Strength::Strong
         } else if repeats(y, period) {
             Strength::Mild
+        } else if is_tentative {
+            Strength::Unclear
         } else {
             Strength::Absent
         };
@@ -45,12 +56,17 @@ impl Season {
         Self {
             period,
             strength,
+            is_tentative,
             pattern: if is_present { pattern(&filled, period) } else { Vec::new() },
         }
     }
 
     pub fn is_present(&self) -> bool {
         !self.pattern.is_empty()
+    }
+
+    pub fn is_possible(&self) -> bool {
+        self.is_present() || self.strength == Strength::Unclear
     }
 
     /// The series less the pattern, with its gaps bridged.
@@ -72,10 +88,12 @@ impl Season {
 pub fn guess_period(y: &[f64]) -> Option<usize> {
     let steps = changes(&bridged(y), 1);
     let height = |period: usize| {
-        let correlogram = describe::acf(&steps, 3 * period).ok()?;
+        let correlogram = describe::acf(&steps, 2 * period + 1).ok()?;
         let r = correlogram.values();
-        let is_peak = |lag: usize| r[lag] > 0.3_f64.max(r[lag - 1]).max(r[lag + 1]);
-        (is_peak(period) && is_peak(2 * period)).then_some((period, r[period]))
+        let is_peak = |lag: usize, least: f64| r[lag] > least.max(r[lag - 1]).max(r[lag + 1]);
+        let is_plain = steps.len() > 3 * period && is_peak(period, 0.3) && is_peak(2 * period, 0.3);
+        // Noise lowers the correlations, but leaves the average pattern.
+        (is_plain || (is_peak(period, 0.1) && repeats(y, period))).then_some((period, r[period]))
     };
     // A multiple of the true period repeats about as well, so a longer one must do clearly better.
     let better =
@@ -83,14 +101,33 @@ pub fn guess_period(y: &[f64]) -> Option<usize> {
     USUAL_PERIODS.into_iter().filter_map(height).reduce(better).map(|(period, _)| period)
 }
 
-/// Whether the changes differ by their place in the cycle: an analysis of variance on their ranks,
-/// which outliers do not sway.
+/// Whether the changes differ by their place in the cycle, at many places or sharply at one.
 pub fn repeats(y: &[f64], period: usize) -> bool {
+    period > 1 && (ranks_differ(y, period) || has_peak(y, period))
+}
+
+/// Whether the change at one place stands out, in one direction, in three of the latest four cycles
+/// or in both of two. Ranks hardly show that.
+fn has_peak(y: &[f64], period: usize) -> bool {
+    let steps = changes(&y[y.len().saturating_sub(ENOUGH_CYCLES * period + 1)..], 1);
+    let centre = quantile(&steps, 0.5);
+    let centred: Vec<f64> = steps.iter().map(|step| step - centre).collect();
+    let limit = PEAK * median_spread(&centred);
+    let stands_out = |place: usize| {
+        let steps = present(&at_place(&centred, place, period));
+        let count = |sign: f64| steps.iter().filter(|&step| sign * step > limit).count();
+        count(1.0).max(count(-1.0)) >= steps.len().clamp(2, ENOUGH_CYCLES - 1)
+    };
+    limit > 0.0 && (0..period).any(stands_out)
+}
+
+/// An analysis of variance on the ranks of the changes, which outliers do not sway.
+fn ranks_differ(y: &[f64], period: usize) -> bool {
     let steps = changes(y, 1);
     let mut sorted = present(&steps);
     sorted.sort_by(f64::total_cmp);
     let n = sorted.len();
-    if period == 1 || n + 1 < 2 * period {
+    if n + 1 < 2 * period {
         return false;
     }
     let centred_rank = |step: f64| {

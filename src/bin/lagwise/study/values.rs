@@ -44,6 +44,11 @@ pub fn mean(y: &[f64]) -> f64 {
     y.iter().sum::<f64>() / y.len() as f64
 }
 
+/// Among the values present.
+pub fn share_of_zeros(y: &[f64]) -> f64 {
+    y.iter().filter(|&&value| value == 0.0).count() as f64 / present(y).len().max(1) as f64
+}
+
 /// The value below which this share of those present lie, or 0 if there are none.
 pub fn quantile(y: &[f64], share: f64) -> f64 {
     let mut values = present(y);
