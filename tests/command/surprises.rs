@@ -20,6 +20,16 @@ fn a_peak_each_year_is_the_season() {
 }
 
 #[test]
+fn a_peak_whose_size_varies_is_still_the_season() {
+    let mut y = with_peaks(144);
+    for (year, extra) in [(2, 60.0), (5, -50.0), (9, 70.0)] {
+        y[12 * year + 11] += extra;
+    }
+    let report = Run::on(monthly(&y), &["--json"]).json();
+    assert!(report["tables"]["outliers"].is_null(), "{}", report["findings"]);
+}
+
+#[test]
 fn a_stray_value_is_told_from_the_peaks() {
     let mut y = with_peaks(34);
     y[17] = 10.0;

@@ -45,7 +45,8 @@ impl Model {
     ) -> Result<Self> {
         let seasonal_differences = usize::from(season.strength == Strength::Strong);
         let is_long = y.len() > LONG_SERIES;
-        let seasonal_terms = max_seasonal_terms(season).min(if is_long { 1 } else { 2 });
+        let seasonal_terms =
+            max_seasonal_terms(season).min(if is_long || season.is_tentative { 1 } else { 2 });
         let mut search = AutoArima::new()
             .period(season.period)
             .seasonal_differences(seasonal_differences)

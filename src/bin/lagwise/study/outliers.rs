@@ -32,6 +32,8 @@ const NEIGHBOURS: usize = 24;
 const INTERMITTENT: f64 = 1.0 / 3.0;
 /// A surprise recurs if that of the next or the last cycle is at least this share of it.
 const RECURRING: f64 = 0.5;
+/// Outliers share their place in the cycle for a reason if the chance of it is below this.
+const COINCIDENCE: f64 = 0.05;
 const MAX_OUTLIERS: usize = 10;
 const MAX_RUN: usize = 24;
 const MIN_CHANGES: usize = 12;
@@ -132,6 +134,8 @@ pub fn find(y: &[f64], period: usize) -> Result<Vec<Outlier>> {
     }
     if period > 1 {
         let surprises = unusual_changes(y, pilot.period);
+        let places: Vec<usize> = found.iter().map(|it| it.periods.start % period).collect();
+        found.retain(|outlier| !is_crowded(outlier.periods.start % period, &places, period));
         found.retain_mut(|outlier| {
             let recurs = outlier.recurs(&surprises, period);
             // With no other cycle to compare, a passing peak may be the season.
@@ -144,6 +148,14 @@ pub fn find(y: &[f64], period: usize) -> Result<Vec<Outlier>> {
     }
     found.sort_by_key(|outlier| outlier.periods.start);
     Ok(found)
+}
+
+/// Whether more of the outliers' `places` in the cycle are this one than chance would put there, as
+/// when the size of a seasonal peak varies from year to year.
+fn is_crowded(place: usize, places: &[usize], period: usize) -> bool {
+    let count = places.iter().filter(|&&other| other == place).count();
+    let subsets: f64 = (0..count).map(|k| (places.len() - k) as f64 / (k + 1) as f64).product();
+    count >= 3 && subsets / (period as f64).powi(count as i32 - 1) < COINCIDENCE
 }
 
 /// The changes, less the median of their place in the cycle.
