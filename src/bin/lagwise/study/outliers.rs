@@ -30,7 +30,7 @@ const CLIP: f64 = 3.0;
 const NEIGHBOURS: usize = 24;
 /// With this share of zeros a series is intermittent: its bursts are what there is to forecast.
 const INTERMITTENT: f64 = 1.0 / 3.0;
-/// A surprise recurs if that of the next or the last cycle is at least this share of it.
+/// A surprise recurs if that of another cycle is at least this share of it.
 const RECURRING: f64 = 0.5;
 /// Outliers share their place in the cycle for a reason if the chance of it is below this.
 const COINCIDENCE: f64 = 0.05;
@@ -71,19 +71,21 @@ impl Outlier {
         }
     }
 
-    /// Whether its largest move happens a cycle earlier or later, or `None` if the series has neither.
-    /// `surprises` holds the unusual part of the change that follows each period.
+    /// Whether its largest move recurs in a third of the two cycles on each side, or `None` if the
+    /// series has none of them. `surprises` holds the unusual part of the change after each period.
     fn recurs(&self, surprises: &[f64], period: usize) -> Option<bool> {
         let at = |t: usize| surprises.get(t).copied().filter(|surprise| !surprise.is_nan());
         let compare = |t: usize| {
             let size = at(t)?;
-            let others =
-                [t.checked_sub(period), Some(t + period)].into_iter().filter_map(|t| at(t?));
-            Some((size.abs(), others.map(|other| other / size).reduce(f64::max)?))
+            let cycles = [period, 2 * period]
+                .into_iter()
+                .flat_map(|lag| [t.checked_sub(lag), Some(t + lag)]);
+            let others: Vec<f64> = cycles.filter_map(|t| at(t?)).collect();
+            let alike = others.iter().filter(|&other| other / size >= RECURRING).count();
+            (!others.is_empty()).then_some((size.abs(), 3 * alike >= others.len()))
         };
         let moves = (self.periods.start.saturating_sub(1)..self.periods.end).filter_map(compare);
-        let (_, ratio) = moves.max_by(|(a, _), (b, _)| a.total_cmp(b))?;
-        Some(ratio >= RECURRING)
+        moves.max_by(|(a, _), (b, _)| a.total_cmp(b)).map(|(_, recurs)| recurs)
     }
 
     /// What it explains, less the cost of each value after its first.
