@@ -5,7 +5,7 @@ use super::date::Stamp;
 use super::grid::{self, Season};
 use super::header::{self, Names};
 use super::identifiers::{self, MAX_SERIES};
-use super::note::{Note, Notes, fault};
+use super::note::{Notes, fault};
 use super::order::Slots;
 use super::periods::Periods;
 use super::profile::MAX_COLUMNS;
@@ -15,7 +15,7 @@ use super::role::Role;
 use super::sheet::{Kind, Row, Rows};
 use super::table::Table;
 use super::values::{self, Entry};
-use super::{finish, frame, number};
+use super::{finish, frame, number, words};
 use crate::Result;
 use crate::numeric::check;
 
@@ -41,7 +41,12 @@ impl<'a> Across<'a> {
             return Ok(None);
         }
         let sample = rows.sample();
-        let Some(DateHeader { rows: header, columns, cells }) = DateHeader::find(&sample) else {
+        let reshapes =
+            reader.detect_grid && !reader.no_dates || reader.layout == Some(Layout::Rows);
+        let with_stem = || reshapes.then(|| DateHeader::with_stem(&sample)).flatten();
+        let Some(DateHeader { rows: header, columns, cells }) =
+            DateHeader::find(&sample).or_else(with_stem)
+        else {
             return Self::undated(rows, &sample, reader, notes);
         };
         let (titles, header) = (rows.before(header[0].start), &header[header.len() - 1]);
@@ -72,7 +77,17 @@ impl<'a> Across<'a> {
             .filter(|seasons| {
                 found.columns[0] == 1 || number::whole(data[seasons[0].index].cell(0)).is_none()
             });
+        let name = header.cell(0);
+        let may_be_units = name.chars().nth(1).is_some()
+            && !words::hints_at_dates(name)
+            && ![words::SHORT_PART, words::HOUR, words::WEEKDAY, words::ROW_NUMBER]
+                .iter()
+                .any(|words| words.is(name));
         match (seasons, reader.layout) {
+            (None, None) if counted && may_be_units && reshapes => {
+                let reason = "its numbers may count periods, or units with their dates in the header; set the layout to rows or to columns";
+                return Err(fault(None, Some(name), reason));
+            }
             (None, layout) if counted || layout.is_some() => return Ok(None),
             (None, _) => notes.assume(
                 "each row is a series, with its dates in the header; otherwise set the layout",
@@ -246,6 +261,17 @@ impl<'a> Across<'a> {
             return Ok(Slots::undated(self.columns.len()));
         };
         let line = header.line();
+        let is_flagged = |(j, date): &(&usize, &String)| {
+            header.cell(**j).contains(date.as_str())
+                && header.cell(**j).ends_with(char::is_alphabetic)
+                && !header.cell(**j).ends_with(date.as_str())
+        };
+        if let Some((&j, date)) = self.columns.iter().zip(&self.dates).find(is_flagged) {
+            notes.assume(format!(
+                "{:?} in the header is {date}, and its values are like the others",
+                header.cell(j)
+            ));
+        }
         let mut found = Candidates::new(readings::spelled(reader.date_order));
         self.dates.iter().for_each(|cell| found.push(line, cell));
         let mut stamps =
@@ -275,11 +301,11 @@ impl<'a> Across<'a> {
         let header = header::names(self.header.as_ref(), &[], width, 0);
         let labels: Vec<usize> =
             (0..width).filter(|j| self.columns.binary_search(j).is_err()).collect();
+        let sample: Vec<Row> = body.sample().into_iter().filter(|row| self.is_data(row)).collect();
         let keys = if reader.identifier_columns.is_empty() {
             let repeats =
                 |columns: &[usize]| identifiers::repeats(body, columns, |i, _| ranks[i].map(drop));
-            let sample: Vec<Row> =
-                body.sample().into_iter().filter(|row| self.is_data(row)).collect();
+
             let is_text = |&j: &usize| sample.iter().any(|row| row.kind(j) == Kind::Text);
             let (before, after) = labels.split_at(self.columns[0]);
             let texts = |columns: &[usize]| columns.iter().copied().filter(is_text).collect();
@@ -290,9 +316,12 @@ impl<'a> Across<'a> {
         } else {
             header.find_all(&reader.identifier_columns)?
         };
-        for &j in labels.iter().filter(|j| !keys.contains(j) && !header.is_unnamed(**j)) {
-            notes.push(Note::SkippedColumn { name: header.main[j].clone() });
-        }
+        let skipped = labels.iter().filter(|j| !keys.contains(j) && !header.is_unnamed(**j));
+        let is_numeric = |j: usize| sample.iter().any(|row| row.kind(j) == Kind::Number);
+        notes.skip_columns(skipped.map(|&j| (header.main[j].as_str(), is_numeric(j))));
+        // Other runs of values are no names, and would take much memory as such.
+        let labels: Vec<usize> =
+            labels.iter().copied().filter(|&j| j < self.columns[0] || !is_numeric(j)).collect();
         let mut names = Vec::new();
         body.each(|i, row| names.extend(ranks[i].map(|_| identifiers::name(row, &keys, &labels))));
         Ok(Names::new(names, "series"))

@@ -1,5 +1,8 @@
 //! Headers along which the periods run.
 
+use std::cmp::Reverse;
+use std::collections::{HashMap, HashSet};
+
 use super::date::{self, LIKELY_YEARS, Reading, Stamp};
 use super::sheet::{Kind, Row};
 use super::{number, readings, words};
@@ -29,6 +32,44 @@ impl<'a> DateHeader<'a> {
         Self::first_with_values(sample).or_else(first_row)
     }
 
+    /// The last row above the values, if names in it differ only by dates in order, as `pop2020` and
+    /// `pop2021` do. Of several such runs it takes the first of the longest.
+    pub(super) fn with_stem(sample: &'a [Row]) -> Option<Self> {
+        let at = sample
+            .iter()
+            .position(|row| row.kinds().filter(|kind| kind.is_value()).count() >= MIN_DATES)?
+            .checked_sub(1)?;
+        let (row, data) = (&sample[at], &sample[at + 1..]);
+        let mut runs: HashMap<[&str; 2], Vec<(usize, &str)>> = HashMap::new();
+        for (j, cell) in row.cells().enumerate() {
+            let is_digit = |c: char| c.is_ascii_digit();
+            if let (Some(start), Some(last)) = (cell.find(is_digit), cell.rfind(is_digit))
+                && let Some(date) = header_date(&cell[start..=last])
+            {
+                runs.entry([&cell[..start], &cell[last + 1..]]).or_default().push((j, date));
+            }
+        }
+        let run = runs.into_values().min_by_key(|run| (Reverse(run.len()), run[0]))?;
+        let (columns, cells): (Vec<usize>, Vec<String>) =
+            run.into_iter().map(|(j, date)| (j, date.to_owned())).unzip();
+        let in_order = |reading: &Reading| {
+            let stamps: Option<Vec<Stamp>> =
+                cells.iter().map(|cell| date::parse(cell, *reading)).collect();
+            stamps.is_some_and(|stamps| readings::is_ordered(&stamps))
+        };
+        // Beside dates of their own, such columns are dummies for the years, or vintages.
+        let has_dates =
+            row.cells().any(words::names_dates) || data[0].kinds().any(|kind| kind == Kind::Date);
+        let are_dummies = data
+            .iter()
+            .all(|row| columns.iter().all(|&j| matches!(number::whole(row.cell(j)), Some(0 | 1))));
+        (columns.len() >= MIN_DATES
+            && !has_dates
+            && !are_dummies
+            && readings::spelled(None).iter().any(in_order))
+        .then_some(Self { rows: &sample[at..=at], columns, cells })
+    }
+
     fn first_with_values(sample: &'a [Row]) -> Option<Self> {
         let is_value = |cell: &&str| Kind::of(cell).is_value() || header_date(cell).is_some();
         let has_values = |k: usize| {
@@ -53,7 +94,13 @@ impl<'a> DateHeader<'a> {
             .cells()
             .enumerate()
             .filter_map(|(j, cell)| Some((j, header_date(cell)?.to_owned())));
-        let (columns, cells): (Vec<usize>, Vec<String>) = dated.unzip();
+        // Beside `Y2020`, a column `Y2020F` holds the flags of its values.
+        let is_flagged = |j: usize| row.cell(j).ends_with(char::is_alphabetic);
+        let (flagged, mut dated): (Vec<_>, Vec<_>) = dated.partition(|(j, _)| is_flagged(*j));
+        let plain: HashSet<String> = dated.iter().map(|(_, date)| date.clone()).collect();
+        dated.extend(flagged.into_iter().filter(|(_, date)| !plain.contains(date)));
+        dated.sort_unstable();
+        let (columns, cells): (Vec<usize>, Vec<String>) = dated.into_iter().unzip();
         let others = || (0..row.extent()).filter(|j| columns.binary_search(j).is_err());
         if columns.len() < fewest
             || columns[0] == 0 && columns.len() < MIN_DATES
@@ -97,12 +144,17 @@ impl<'a> DateHeader<'a> {
     }
 }
 
-/// The date in a header's cell, without the letters that programs put before a name like `2020`.
+/// The date in a header's cell, without the letters that programs put before a name like `2020`,
+/// or a flag after the year as in `2022e`.
 fn header_date(cell: &str) -> Option<&str> {
     let bare = ["X", "x", "YR", "Y", "y", "F", "_"].iter().find_map(|prefix| {
         cell.strip_prefix(prefix).filter(|rest| rest.starts_with(|c: char| c.is_ascii_digit()))
     });
     let cell = bare.unwrap_or(cell);
+    let flagged = cell.split_at_checked("2020".len()).filter(|(year, flag)| {
+        number::whole(year).is_some() && words::YEAR_FLAG.is(flag.trim_start())
+    });
+    let cell = flagged.map_or(cell, |(year, _)| year);
     let cell =
         if cell.len() == "2020.0".len() { number::without_zero_fraction(cell) } else { cell };
     let stamp = readings::spelled(None).iter().find_map(|&reading| date::parse(cell, reading))?;

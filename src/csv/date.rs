@@ -136,6 +136,10 @@ pub(super) fn iso(cell: &str) -> Option<Stamp> {
             match rest {
                 [] => Some(stamp),
                 [b' ' | b'T', ..] => stamp.at(clock::parse(&cell[11..])?),
+                // The first and last day of a period, which is how pandas writes weeks.
+                [b'/', last @ ..] if last.len() == "2024-01-31".len() => {
+                    iso(&cell[11..]).filter(|last| last.moment >= stamp.moment).map(|_| stamp)
+                }
                 _ => None,
             }
         }

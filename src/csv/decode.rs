@@ -27,6 +27,8 @@ pub enum Encoding {
 
 /// How much of a file, from its first byte beyond ASCII, serves to guess the encoding.
 const SAMPLE_BYTES: usize = 1 << 20;
+/// In the Windows code pages, most letters beyond ASCII come after this byte.
+const NO_BREAK_SPACE: u8 = 0xa0;
 
 /// The text of a file, with every line end as `\n`. It is borrowed if the file is that already.
 pub(super) fn decode<'a>(
@@ -40,6 +42,11 @@ pub(super) fn decode<'a>(
             None,
             "this is a workbook or an archive, not text; save the sheet as CSV",
         ));
+    }
+    let unmarked = given.is_none() && encoding_rs::Encoding::for_bom(bytes).is_none();
+    if let Some(mended) = unmarked.then(|| mend_utf8(bytes)).flatten() {
+        notes.assume("the text is in UTF-8, with a few letters in windows-1252");
+        return Ok(decode(mended.as_bytes(), Some(Encoding::Utf8), notes)?.into_owned().into());
     }
     let (encoding, mark) = encoding_rs::Encoding::for_bom(bytes).unwrap_or_else(|| match given {
         Some(Encoding::Utf8) => (UTF_8, 0),
@@ -65,6 +72,24 @@ pub(super) fn decode<'a>(
     Ok(text)
 }
 
+/// The text of a file that has stray bytes, but more letters beyond ASCII in UTF-8.
+fn mend_utf8(bytes: &[u8]) -> Option<String> {
+    std::str::from_utf8(bytes).err()?;
+    let (mut letters, mut strays) = (0, 0);
+    for chunk in bytes.utf8_chunks() {
+        letters += chunk.valid().chars().filter(|c| !c.is_ascii()).count();
+        strays += chunk.invalid().len();
+    }
+    (letters > strays && !bytes.contains(&0)).then(|| {
+        let mut text = String::with_capacity(bytes.len() + 2 * strays);
+        for chunk in bytes.utf8_chunks() {
+            let (stray, _) = WINDOWS_1252.decode_without_bom_handling(chunk.invalid());
+            text.extend([chunk.valid(), &stray]);
+        }
+        text
+    })
+}
+
 fn guess(bytes: &[u8], notes: &mut Notes) -> &'static encoding_rs::Encoding {
     // Digits and separators in UTF-16 leave every other byte zero.
     let zeros =
@@ -81,6 +106,11 @@ fn guess(bytes: &[u8], notes: &mut Notes) -> &'static encoding_rs::Encoding {
     let bytes = &bytes[first.saturating_sub(SAMPLE_BYTES)..end];
     let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
     detector.feed(bytes, true);
+    let detected = detector.guess(None, Utf8Detection::Deny);
+    // Other scripts than the Latin have whole words beyond ASCII.
+    let has_words = bytes.windows(3).any(|three| three.iter().all(|&byte| byte > NO_BREAK_SPACE));
+    // These start the kana and the common kanji, and are rare in the other scripts' encodings.
+    let may_be_japanese = !has_words || bytes.iter().any(|byte| (0x81..=0x9f).contains(byte));
     // A table has too few words for the detector to be sure. But Japanese puts its wide characters
     // side by side or among digits, where a European accent stands within a word.
     let japanese =
@@ -91,9 +121,17 @@ fn guess(bytes: &[u8], notes: &mut Notes) -> &'static encoding_rs::Encoding {
                 let pair = wide(&three[1]) && !three[0].is_ascii_lowercase();
                 wide(&three[2]) && (pair || three[1].is_ascii_digit())
             };
-            detector.guess(None, Utf8Detection::Deny) == SHIFT_JIS || chars.windows(3).any(run)
+            detected == SHIFT_JIS || may_be_japanese && chars.windows(3).any(run)
         });
-    let encoding = if japanese { SHIFT_JIS } else { WINDOWS_1252 };
+    let encoding = if japanese {
+        SHIFT_JIS
+    } else if has_words
+        && detected.decode_without_bom_handling_and_without_replacement(bytes).is_some()
+    {
+        detected
+    } else {
+        WINDOWS_1252
+    };
     notes.assume(format!("the text is in {}", encoding.name()));
     encoding
 }

@@ -1,20 +1,20 @@
 //! Tables whose periods run down the rows: a series in each column, long tables, and grids.
 
 use super::column::Column;
-use super::date::Stamp;
+
 use super::date_column::{self, Dates};
 use super::frame::Frame;
 use super::grid::{self, Season};
 use super::header::Names;
 use super::identifiers::{self, Groups, MAX_SERIES};
-use super::note::{Note, Notes, fault};
+use super::note::{Notes, fault, some_names};
 use super::order::Slots;
 use super::periods::Periods;
 use super::reader::{Layout, Reader};
 use super::role::Role;
 use super::table::Table;
 use super::values::{self, Entry};
-use super::{finish, words};
+use super::{finish, grid_columns, number, panel, strays, words};
 use crate::Result;
 use crate::numeric::check;
 use crate::timeline::Moment;
@@ -24,7 +24,15 @@ pub(super) fn read(frame: &Frame<'_>, reader: &Reader, mut notes: Notes) -> Resu
         Some(Dates { stamps, columns }) => (Some(stamps), columns),
         None => (None, Vec::new()),
     };
-    let seasons = find_grid(frame, stamps.as_deref(), &dated, reader, &mut notes)?;
+    let seasons = grid_columns::find(
+        frame,
+        stamps.as_deref().unwrap_or_default(),
+        &dated,
+        reader,
+        &mut notes,
+    )?;
+    let stacking =
+        if stamps.is_none() { panel::check(frame, reader, &mut notes)? } else { Vec::new() };
     let line = |row: usize| frame.data.line(row);
     let mut periods =
         stamps.map(|stamps| Periods::new(stamps, reader.spacing, line, &mut notes)).transpose()?;
@@ -43,14 +51,18 @@ pub(super) fn read(frame: &Frame<'_>, reader: &Reader, mut notes: Notes) -> Resu
         |j: &usize| measures.binary_search(j).is_ok() || dated.contains(j) || keys.contains(j);
     let skipped: Vec<usize> =
         (0..frame.width()).filter(|j| frame.used[*j] && !is_read(j)).collect();
-    skipped.iter().for_each(|&j| notes.push(Note::SkippedColumn { name: frame.name(j).into() }));
+    notes.skip_columns(
+        skipped.iter().map(|&j| (frame.name(j), frame.numeric.binary_search(&j).is_ok())),
+    );
 
     let is_kept =
         |row: usize| periods.as_ref().is_none_or(|periods| periods.moments[row].is_some());
-    let groups = (!keys.is_empty())
+    let mut groups = (!keys.is_empty())
         .then(|| Groups::new(frame.data, &keys, &skipped, is_kept))
         .transpose()?;
-    groups.iter().for_each(|groups| identifiers::note_strays(groups, &mut notes));
+    if let Some(groups) = &mut groups {
+        strays::check(groups, frame.data, periods.as_ref(), reader, &mut notes)?;
+    }
     let group = |row: usize| groups.as_ref().map_or(0, |groups| groups.of_row[row] as usize);
     // A row of a grid holds several periods of one series, and any other row one period of several.
     let (per_row, per_group) =
@@ -88,60 +100,19 @@ pub(super) fn read(frame: &Frame<'_>, reader: &Reader, mut notes: Notes) -> Resu
         refuse_other_table(frame, dates, &measures, &mut columns);
     }
 
+    let indices: Vec<usize> =
+        measures.iter().copied().filter(|&j| numbers_rows(frame, j)).chain(stacking).collect();
     let is_sole = named.is_some()
         || !seasons.is_empty()
         || per_group == 1 && (groups.is_some() || frame.width() == 1);
     let role = |(series, column)| match measures[series % per_group] {
         _ if is_sole => Role::of_values(column),
+        j if indices.contains(&j) => Role::Label,
         j => Role::of_column(column, frame.name(j), slots.timeline.as_ref()),
     };
     let mut roles: Vec<Role> = columns.iter().enumerate().map(role).collect();
     settle_roles(&mut roles, &names, skipped.is_empty(), &mut notes);
     finish::table(names, columns, roles, slots, reader, notes)
-}
-
-/// The columns of the months or quarters, if the table is to be read as a grid.
-fn find_grid(
-    frame: &Frame<'_>,
-    stamps: Option<&[Stamp]>,
-    dated: &[usize],
-    reader: &Reader,
-    notes: &mut Notes,
-) -> Result<Vec<Season>> {
-    let is_year = |stamp: &Stamp| stamp.date().day_of_year() == 1;
-    let annual = stamps.is_some_and(|stamps| stamps.iter().all(is_year));
-    let named =
-        annual.then(|| grid::seasons(frame.names.main.iter().map(String::as_str))).flatten();
-    let values: Vec<usize> =
-        frame.numeric.iter().copied().filter(|j| annual && !dated.contains(j)).collect();
-    let by_place =
-        || grid::seasons_by_place(&values).filter(|_| reader.layout == Some(Layout::Grid));
-    let nameless =
-        matches!(values.len(), 12 | 13) && values.iter().all(|&j| frame.names.is_unnamed(j));
-    match (named.or_else(by_place), reader.layout) {
-        (None, None) if reader.detect_grid && nameless => {
-            let reason = "the columns beside the years have no names, and may be months or series; set the layout to grid or to columns";
-            return Err(fault(None, None, reason));
-        }
-        (None, Some(Layout::Grid)) => {
-            let reason =
-                "a grid needs years one way, and the twelve months or four quarters the other";
-            return Err(fault(None, None, reason));
-        }
-        (Some(_), None) if reader.value_column.is_some() => {}
-        (Some(_), None) if !reader.detect_grid => notes.assume(grid::NOT_ASSUMED),
-        (Some(seasons), None | Some(Layout::Grid)) => {
-            if !grid::is_calendar_year(&seasons) {
-                return Err(grid::fiscal_year());
-            }
-            if reader.layout.is_none() {
-                notes.assume(grid::ASSUMED);
-            }
-            return Ok(seasons);
-        }
-        _ => {}
-    }
-    Ok(Vec::new())
 }
 
 /// The moment of each entry: that of each row, or in a grid that of each season in each row.
@@ -150,8 +121,8 @@ fn spread(periods: Periods, seasons: &[Season]) -> Vec<Option<Moment>> {
         return periods.moments;
     }
     let cells =
-        periods.moments.iter().flat_map(|year| seasons.iter().map(move |season| (year, season)));
-    cells.map(|(year, season)| Some(season.stamp.in_year((*year)?.date.year())?.moment)).collect()
+        periods.moments.iter().flat_map(|start| seasons.iter().map(move |season| (start, season)));
+    cells.map(|(start, season)| season.within((*start)?)).collect()
 }
 
 /// The columns that identify the series, if the table is long.
@@ -202,7 +173,7 @@ fn find_measures(
     }
     let mut said = measures.iter().filter(|&&j| !keys.is_empty() && words::VALUE.is(frame.name(j)));
     match (said.next(), said.next()) {
-        (Some(&j), None) if measures.len() > 1 => {
+        (Some(&j), None) if measures.len() > 1 && is_only_variable(frame, j, &measures, keys) => {
             notes.assume(format!(
                 "the values are in {:?}; otherwise set the value column",
                 frame.name(j)
@@ -211,6 +182,32 @@ fn find_measures(
         }
         _ => Ok(measures),
     }
+}
+
+/// Whether the other columns of numbers only describe the series in `value`, as units and codes do.
+fn is_only_variable(frame: &Frame<'_>, value: usize, measures: &[usize], keys: &[usize]) -> bool {
+    if words::ONLY_VALUE.is(frame.name(value))
+        || keys.iter().any(|&j| words::SERIES.is(frame.name(j)))
+    {
+        return true;
+    }
+    let series = identifiers::levels(frame, keys);
+    let is_variable = |&j: &usize| {
+        let name = frame.name(j);
+        let is_label =
+            words::CODE.is_in(name) || words::hints_at_dates(name) || numbers_rows(frame, j);
+        j != value && !is_label && identifiers::levels(frame, &[keys, &[j]].concat()) > 2 * series
+    };
+    !measures.iter().any(is_variable)
+}
+
+/// Whether a column is the index that pandas or R wrote, in whatever order its rows now are.
+fn numbers_rows(frame: &Frame<'_>, column: usize) -> bool {
+    let name = frame.name(column);
+    let is_nameless = column == 0 && frame.names.is_unnamed(0);
+    (is_nameless || name.starts_with("Unnamed: 0") || column == 0 && words::ROW_NUMBER.is(name))
+        && frame.numeric.iter().any(|&j| j > column && !frame.names.is_unnamed(j))
+        && frame.cells(column).all(|cell| number::whole(cell).is_some())
 }
 
 /// Where two tables stand side by side with different dates, makes the columns of the other an error.
@@ -264,23 +261,37 @@ fn cross(groups: &Names, own: &Names) -> Result<Names> {
     }
     check::at_most("the number of series", groups.main.len() * own.main.len(), MAX_SERIES)?;
     let pairs = groups.main.iter().flat_map(|group| own.main.iter().map(move |name| (group, name)));
-    Ok(Names::new(pairs.map(|(group, name)| (format!("{group}: {name}"), Vec::new())), ""))
+    // A group's name alone finds its column of values.
+    let named = |(group, name): (&String, &String)| {
+        (format!("{group}: {name}"), Vec::from_iter(words::VALUE.is(name).then(|| group.clone())))
+    };
+    Ok(Names::new(pairs.map(named), ""))
 }
 
 /// Takes constants and counters for series if the file has `nothing_else`, and notes what the first
 /// series follows.
 fn settle_roles(roles: &mut [Role], names: &Names, nothing_else: bool, notes: &mut Notes) {
-    if nothing_else && !roles.contains(&Role::Series) {
+    if nothing_else && !roles.iter().any(|role| role.is_series()) {
         let plain = (0..roles.len()).filter(|&j| roles[j] == Role::Plain);
         let plain: Vec<usize> = plain.collect();
         // Row numbers come first, and have no name.
         let numbered = plain.len() > 1 && names.is_unnamed(plain[0]);
         plain[usize::from(numbered)..].iter().for_each(|&j| roles[j] = Role::Series);
     }
-    let first = roles.iter().position(|&role| role == Role::Series).unwrap_or(0);
-    let before: Vec<&String> =
-        (0..first).filter(|&j| roles[j] != Role::Empty).map(|j| &names.main[j]).collect();
-    if !before.is_empty() {
-        notes.assume(format!("the columns {before:?} hold dates, row numbers or codes, and are series only if asked for by name"));
+    let first = Role::default_among(roles).unwrap_or(0);
+    let before = |wanted: &[Role]| -> Vec<&str> {
+        (0..first).filter(|&j| wanted.contains(&roles[j])).map(|j| names.main[j].as_str()).collect()
+    };
+    let (labels, minor) = (before(&[Role::Plain, Role::Label]), before(&[Role::Minor]));
+    if !minor.is_empty() {
+        notes.assume(format!(
+            "{}, with few different values, are less wanted than {:?}",
+            some_names(&minor),
+            names.main[first]
+        ));
+    }
+    if !labels.is_empty() {
+        let before = some_names(&labels);
+        notes.assume(format!("the columns {before} hold dates, row numbers or codes, and are series only if asked for by name"));
     }
 }

@@ -55,7 +55,7 @@ fn open_days(
     if timeline.spacing() != Spacing::Daily || dates.len() < MIN_DAYS {
         return None;
     }
-    let series = || columns.iter().zip(roles).filter(|(_, role)| **role == Role::Series);
+    let series = || columns.iter().zip(roles).filter(|(_, role)| role.is_series());
     let is_closed = |day: &Weekday| {
         series().all(|(column, _)| column.present().all(|(slot, _)| dates[slot].weekday() != *day))
     };

@@ -83,6 +83,20 @@ pub(super) fn find<'a>(above: &'a [Row], profile: &Profile) -> (&'a [Row], Optio
         .rev()
         .find(|block| block.iter().any(|row| fills(&row)))
         .unwrap_or(above);
+    // Where rows of a label and a value follow a title, an empty row among them ends nothing.
+    let describes = |row: &Row| !fills(&row) || row.kinds().any(|kind| kind == Kind::Date);
+    let title = above.iter().position(|row| fold(row.cell(0)) == "title" && fills(&row));
+    let block = match (title, above.last()) {
+        (Some(title), Some(last))
+            if profile.dates.is_some()
+                && describes(last)
+                && above[title].line() < block[0].line()
+                && above[title..].iter().all(|row| row.len() == last.len()) =>
+        {
+            &above[title..]
+        }
+        _ => block,
+    };
     let mut candidates = block.iter().filter(fills).filter(distinct);
     // "Release date" labels a row of dates, and not the column of them.
     let is_named = |row: &Row, j| {

@@ -5,9 +5,10 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 
 use super::frame::Frame;
 use super::header::Names;
-use super::note::{Notes, fault};
+use super::note::fault;
 use super::number;
 use super::periods::Periods;
+
 use super::sheet::{Row, Rows};
 use super::words;
 use crate::Result;
@@ -51,18 +52,9 @@ impl Groups {
     }
 }
 
-/// Notes each series that has one row where most have many, since its name may be a slip.
-pub(super) fn note_strays(groups: &Groups, notes: &mut Notes) {
-    let mut lengths = vec![0; groups.names.main.len()];
-    groups.of_row.iter().for_each(|&series| lengths[series as usize] += 1);
-    let usually_long = groups.of_row.len() >= 8 * lengths.len();
-    for (name, _) in
-        groups.names.main.iter().zip(lengths).filter(|&(_, rows)| usually_long && rows == 1)
-    {
-        notes.assume(format!(
-            "{name:?}, which has only one row, is a series and no misspelling of another"
-        ));
-    }
+/// The number of different rows, going by their cells in `columns`.
+pub(super) fn levels(frame: &Frame<'_>, columns: &[usize]) -> usize {
+    frame.len - repeats(frame.data, columns, |_, _| Some(()))
 }
 
 /// The name of a row's series, and its other names.
@@ -200,16 +192,22 @@ pub(super) fn find(
     }
     let columns = fewest(all, needed, repeats);
 
-    let series = frame.len - self::repeats(frame.data, &columns, |_, _| Some(()));
+    // Several dummies more likely mark the months or quarters within the date than name series.
+    let is_dummy =
+        |j: &&usize| frame.cells(**j).all(|cell| matches!(number::whole(cell), Some(0 | 1)));
+    if columns.iter().filter(is_dummy).count() > 1 {
+        return Ok(Vec::new());
+    }
+
+    let series = levels(frame, &columns);
     if 2 * series > frame.len || repeated == 0 && !columns.iter().any(|&j| needed(j)) {
         return Ok(Vec::new());
     }
     // Labels that take turns within each date may be its parts, in words that are not known here.
     let divides_dates = |&j: &usize| {
-        let levels = frame.len - self::repeats(frame.data, &[j], |_, _| Some(()));
         let numbered = frame.cells(j).all(|cell| cell.contains(char::is_numeric));
         let beside = [j.wrapping_sub(1), j + 1].iter().any(|k| dated.contains(k));
-        let parts = match levels {
+        let parts = match levels(frame, &[j]) {
             12 => annual,
             4 | 52 | 53 => annual && numbered,
             24 | 48 | 96 => !annual && numbered,
@@ -229,9 +227,7 @@ pub(super) fn find(
 /// The identifier of a table with no dates, if a name says that it has one and it has several series.
 pub(super) fn find_undated(frame: &Frame<'_>, free: &[usize]) -> Vec<usize> {
     let groups = |&j: &usize| {
-        words::SERIES.is(frame.name(j))
-            && (2..=frame.len / 2)
-                .contains(&(frame.len - repeats(frame.data, &[j], |_, _| Some(()))))
+        words::SERIES.is(frame.name(j)) && (2..=frame.len / 2).contains(&levels(frame, &[j]))
     };
     free.iter().copied().filter(groups).collect()
 }

@@ -9,10 +9,20 @@ use crate::text::text;
 
 /// The most notes of one kind that are listed.
 const MAX_NOTES: usize = 1000;
+/// The most columns that one note names.
+const MAX_NAMES: usize = 8;
 
 /// An error about the file, placed as closely as it can be.
 pub(super) fn fault(row: Option<usize>, column: Option<&str>, reason: impl Into<String>) -> Error {
     Error::Table { row, column: column.map(Into::into), reason: reason.into() }
+}
+
+/// The first few names, and how many more there are.
+pub(super) fn some_names(names: &[&str]) -> String {
+    match names.split_at(names.len().min(MAX_NAMES)) {
+        (all, []) => format!("{all:?}"),
+        (first, rest) => format!("{first:?} and {} more", rest.len()),
+    }
 }
 
 /// Something that the reader passed over, rearranged or assumed.
@@ -110,6 +120,24 @@ impl Notes {
     /// `detail` follows the words "assumed that".
     pub(super) fn assume(&mut self, detail: impl Into<String>) {
         self.push(Note::Assumed { detail: detail.into() });
+    }
+
+    /// Notes the columns that are not read, each with whether it holds numbers.
+    pub(super) fn skip_columns<'a>(&mut self, columns: impl Iterator<Item = (&'a str, bool)>) {
+        let mut numeric = Vec::new();
+        for (name, is_numeric) in columns {
+            if is_numeric {
+                numeric.push(name);
+            } else {
+                self.push(Note::SkippedColumn { name: name.into() });
+            }
+        }
+        if !numeric.is_empty() {
+            self.assume(format!(
+                "the numbers in {} are no part of the series",
+                some_names(&numeric)
+            ));
+        }
     }
 
     pub(super) fn finish(mut self) -> Vec<Note> {

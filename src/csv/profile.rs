@@ -93,7 +93,11 @@ impl Profile {
                 // A column of dates or row numbers may go on beside a narrower table.
                 let least = if self.ordered { 1 } else { self.numeric[self.numeric.len() / 2] };
                 // Among units, a dash says that a column has none.
-                let is_units = || self.ordered && row.cells().all(|cell| matches!(cell, "" | "-"));
+                let lacks_labels = self.numeric[0] > 0 && self.any(row, &[Kind::Empty]);
+                let is_units = || {
+                    (self.ordered || lacks_labels)
+                        && row.cells().all(|cell| matches!(cell, "" | "-"))
+                };
                 values && row.len() > least && !is_total(row) && !is_units()
             }
         }

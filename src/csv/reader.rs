@@ -22,7 +22,8 @@ pub enum Layout {
     Rows,
     /// A row for each series and period: an identifier, a date and a value.
     Long,
-    /// One series, with years down and months or quarters across, or the other way round.
+    /// One series, with years down and months or quarters across, or the other way round; or with
+    /// days down and hours across.
     Grid,
 }
 
@@ -108,6 +109,11 @@ impl Reader {
 
     /// Sets whether a table of years by months or quarters is read as one series, if the layout is
     /// not set. By default it is not, since it is also a table of twelve or four annual series.
+    ///
+    /// So is a table of days by hours, in which hour 24 is the next day's 00:00, and a header such
+    /// as `pop2020, pop2021, pop2022` dates a series in each row. A table that only may be of such
+    /// a kind is then an error instead of a note: years by columns `1` to `4`, or units stacked
+    /// over periods that are not dates.
     ///
     /// ```
     /// let file = "Year,Q1,Q2,Q3,Q4,Total\n2023,1,2,3,4,10\n2024,5,6,7,8,26\n";

@@ -65,10 +65,11 @@ impl Table {
     /// A constant column counts as a code, and one that goes up or down in equal steps as row numbers, unless
     /// the file has nothing else. [`column`](Self::column) returns the others too.
     pub fn series(&self) -> Vec<usize> {
-        (0..self.roles.len()).filter(|&j| self.roles[j] == Role::Series).collect()
+        (0..self.roles.len()).filter(|&j| self.roles[j].is_series()).collect()
     }
 
-    /// The index of the first of the [`series`](Self::series).
+    /// The index of the first of the [`series`](Self::series). A dummy, a column of whole numbers that
+    /// hardly change and a series of one value come after all the others.
     ///
     /// # Errors
     /// If there is none.
@@ -80,7 +81,7 @@ impl Table {
     /// # Ok::<(), lagwise::Error>(())
     /// ```
     pub fn default_series(&self) -> Result<usize> {
-        self.roles.iter().position(|&role| role == Role::Series).ok_or_else(|| {
+        Role::default_among(&self.roles).ok_or_else(|| {
             let reason = format!(
                 "the columns of numbers, such as {:?}, are dates, row numbers, codes or empty; name the one that is wanted",
                 self.names()[0]

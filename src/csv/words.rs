@@ -77,10 +77,20 @@ pub(super) const WHOLE_YEAR: Words = Words(
 /// The column of a long table that holds its values.
 pub(super) const VALUE: Words =
     Words("value obs_value datavalue y wert valeur valor valore waarde wartość värde 値");
+/// Those of [`VALUE`] that no variable among others is called.
+pub(super) const ONLY_VALUE: Words = Words("obs_value datavalue");
 /// A column that identifies series whether or not their dates overlap.
 pub(super) const SERIES: Words = Words("unique_id series_id item_id");
 /// A column of numbers that identify something.
-pub(super) const CODE: Words = Words("id code codes fips sku コード");
+pub(super) const CODE: Words = Words(
+    "id code codes fips sku コード permno permco gvkey cusip cik sic siccd shrcd exchcd naics zip zipcode postcode",
+);
+/// A column of the row numbers that a program wrote.
+pub(super) const ROW_NUMBER: Words = Words("rownames rowname rowid row");
+pub(super) const WEEKDAY: Words = Words("weekday dayofweek day_of_week wday wochentag");
+/// What follows a year in a header to mark it as actual, estimated, forecast and so on.
+pub(super) const YEAR_FLAG: Words = Words("a b e f p r est estimate fc forecast proj prel prov");
+pub(super) const SEASON: Words = Words("winter spring summer autumn fall");
 /// A column that describes single values.
 pub(super) const REMARK: Words = Words(
     "flag flags status note notes footnote footnotes comment comments remark remarks conf qualifier",
