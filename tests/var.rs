@@ -447,3 +447,23 @@ fn a_bootstrap_counts_the_samples_that_it_draws_again() {
     let responses = ImpulseResponse::new(1).bands(Bootstrap::new(199, 1)).compute(&fit).unwrap();
     assert!(responses.warnings()[0].to_string().contains("drawn again"));
 }
+
+#[test]
+fn a_row_far_from_its_forecast_gives_later_forecasts_one_warning() {
+    let process =
+        VarProcess::new(vec![dmatrix![0.5, 0.0; 0.1, 0.5]], dmatrix![1e6, 0.0; 0.0, 1e-6]);
+    let mut fit = Var::new().lags(1).fit(process.unwrap().simulate(100, 1).unwrap()).unwrap();
+    let (summary, spread) = (fit.to_string(), fit.process().covariance().map_diagonal(f64::sqrt));
+    for (variable, deviations, warnings) in
+        [(0, 19.9, 0), (1, -19.9, 0), (1, -20.1, 1), (0, 500.0, 1), (0, 0.0, 1)]
+    {
+        let mut row = fit.forecast(1).unwrap().mean().clone();
+        row[variable] += deviations * spread[variable];
+        fit.append(row).unwrap();
+        assert_eq!(fit.forecast(1).unwrap().warnings().len(), warnings);
+    }
+    let mut resumed = fit.state().resume();
+    resumed.append_row(&[1e9, 0.0]).unwrap();
+    assert!(matches!(resumed.warnings(), [Warning::Unreliable { .. }]));
+    assert!(fit.warnings().is_empty() && fit.to_string() == summary);
+}

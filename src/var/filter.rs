@@ -70,7 +70,8 @@ impl VarFilter {
         self
     }
 
-    /// The warnings of the fit that it comes from, which its forecasts repeat.
+    /// The warnings of the fit that it comes from, and any from [`append`](Self::append). Its
+    /// forecasts repeat them.
     pub fn warnings(&self) -> &[Warning] {
         &self.state.warnings
     }
@@ -152,11 +153,15 @@ impl VarFilter {
     /// Adds later observations, from which forecasts then start. The parameters do not change,
     /// and the cost does not depend on the rows before.
     ///
+    /// If a value lies more than 20 standard deviations of its innovation from its one-step
+    /// forecast, the filter gains a [`Warning::Unreliable`], once. Its forecasts and its state carry
+    /// that from then on; the warnings and the summary of a fit stay as they were.
+    ///
     /// # Errors
     /// If the model has outside regressors, or the rows are not finite or have other columns than
     /// the model. Nothing has then changed.
     pub fn append(&mut self, y: impl Into<Variables>) -> Result<()> {
-        self.append_then(&y.into(), |_| Ok(()))
+        self.append_through(&y.into(), |residuals| Ok(residuals.clone())).map(drop)
     }
 
     /// As [`append`](Self::append), for one period: a value for each variable.
@@ -176,28 +181,30 @@ impl VarFilter {
         y: impl Into<Variables>,
         regressors: impl Into<Variables>,
     ) -> Result<()> {
-        self.append_given(&y.into(), &regressors.into(), |_| Ok(()))
+        self.append_given(&y.into(), &regressors.into(), |residuals| Ok(residuals.clone()))
+            .map(drop)
     }
 
-    /// Appends the rows only if `finish` succeeds on their residuals.
-    pub(crate) fn append_then<T>(
+    /// Appends the rows only if `finish` can turn their residuals into innovations, and returns those.
+    pub(crate) fn append_through(
         &mut self,
         rows: &Variables,
-        finish: impl FnOnce(&DMatrix<f64>) -> Result<T>,
-    ) -> Result<T> {
+        finish: impl FnOnce(&DMatrix<f64>) -> Result<DMatrix<f64>>,
+    ) -> Result<DMatrix<f64>> {
         self.append_given(rows, &DMatrix::zeros(rows.nobs(), 0).into(), finish)
     }
 
-    fn append_given<T>(
+    fn append_given(
         &mut self,
         rows: &Variables,
         regressors: &Variables,
-        finish: impl FnOnce(&DMatrix<f64>) -> Result<T>,
-    ) -> Result<T> {
-        let (residuals, finished) = self.state.advance(rows, regressors, finish)?;
+        finish: impl FnOnce(&DMatrix<f64>) -> Result<DMatrix<f64>>,
+    ) -> Result<DMatrix<f64>> {
+        let (residuals, innovations) = self.state.advance(rows, regressors, finish)?;
+        self.state.watch(&innovations);
         self.data.extend(rows.matrix());
         self.residuals.extend(&residuals);
-        Ok(finished)
+        Ok(innovations)
     }
 }
 
@@ -249,7 +256,8 @@ macro_rules! filter_methods {
             self.filter.forecast_with(horizon, regressors)
         }
 
-        /// Adds later observations of the levels without a refit.
+        /// Adds later observations of the levels without a refit. A row far from its forecast gives
+        /// later forecasts a [warning](VarFilter::append), but not the fit.
         ///
         /// # Errors
         /// See [`VarFilter::append`].

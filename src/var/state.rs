@@ -9,8 +9,11 @@ use crate::stored::Rows;
 use crate::stored::stored;
 use crate::{Result, Variables, Warning};
 
+/// An appended innovation of more standard deviations than this gets a warning.
+const FAR_OFF: f64 = 20.0;
+
 /// All that a [`VarFilter`](super::VarFilter) needs to go on: its process, the last p rows, its place
-/// in the trend and the seasons, and its fit's warnings. Its size does not depend on the number of
+/// in the trend and the seasons, and its warnings. Its size does not depend on the number of
 /// observations. A VECM has the state of its VAR in levels.
 ///
 /// ```
@@ -83,6 +86,26 @@ impl VarState {
         let finished = finish(&residuals)?;
         self.move_past(&block);
         Ok((residuals, finished))
+    }
+
+    /// Warns, once, if any of these `innovations`, with a row a period, is far too large.
+    pub(super) fn watch(&mut self, innovations: &DMatrix<f64>) {
+        let covariance = self.process.covariance();
+        let is_far = |j: usize| {
+            let limit = FAR_OFF * covariance[(j, j)].sqrt();
+            innovations.column(j).iter().any(|innovation| innovation.abs() > limit)
+        };
+        if !(0..innovations.ncols()).any(is_far) {
+            return;
+        }
+        let detail = format!(
+            "an appended value lay more than {FAR_OFF} standard deviations from its forecast, so the \
+             model may no longer hold; check the data, or fit it again"
+        );
+        let warning = Warning::Unreliable { detail };
+        if !self.warnings.contains(&warning) {
+            self.warnings.push(warning);
+        }
     }
 
     pub(super) fn forecast(&self, horizon: usize, regressors: &Variables) -> Result<VarForecast> {

@@ -72,7 +72,8 @@ impl VarmaFilter {
         Ok(Self { process, autoregression, recent, residuals: History::new(residuals) })
     }
 
-    /// The warnings of the fit that it comes from, which its forecasts repeat.
+    /// The warnings of the fit that it comes from, and any from [`append`](Self::append). Its
+    /// forecasts repeat them.
     pub fn warnings(&self) -> &[Warning] {
         self.autoregression.warnings()
     }
@@ -142,11 +143,15 @@ impl VarmaFilter {
     /// Adds later observations, from which forecasts then start. The parameters do not change,
     /// and the cost does not depend on the rows before.
     ///
+    /// If a value lies more than 20 standard deviations of its innovation from its one-step
+    /// forecast, the filter gains a [`Warning::Unreliable`], once. Its forecasts and its state carry
+    /// that from then on; the warnings and the summary of a fit stay as they were.
+    ///
     /// # Errors
     /// If the rows are not finite or have other columns than the model. Nothing has then changed.
     pub fn append(&mut self, y: impl Into<Variables>) -> Result<()> {
         let finish = |errors: &_| innovations(&self.process.ma, &mut self.recent, errors);
-        self.residuals.extend(&self.autoregression.append_then(&y.into(), finish)?);
+        self.residuals.extend(&self.autoregression.append_through(&y.into(), finish)?);
         Ok(())
     }
 

@@ -9,7 +9,7 @@ use crate::stored::stored;
 use crate::var::VarState;
 
 /// All that a [`VarmaFilter`](super::VarmaFilter) needs to go on: its process, the last p rows and q
-/// innovations, its place in the trend and the seasons, and its fit's warnings. Its size does not
+/// innovations, its place in the trend and the seasons, and its warnings. Its size does not
 /// depend on the number of observations.
 ///
 /// Store this, and not the process alone, whose filter would start from innovations of zero.
