@@ -7,12 +7,13 @@ mod support;
 use std::f64::consts::TAU;
 
 use approx::assert_relative_eq;
+use lagwise::causality::{Hosoya, Measure};
 use lagwise::cointegration::Vecm;
 use lagwise::model::SystemResiduals;
 use lagwise::nalgebra::{Complex, DMatrix, dmatrix};
 use lagwise::var::{Normality, Portmanteau, Var, VarProcess};
 use lagwise::varma::{Varma, VarmaFit, VarmaProcess};
-use lagwise::{Criterion, Estimate, Trend, Variables, Warning};
+use lagwise::{Bootstrap, Criterion, Estimate, Trend, Variables, Warning};
 use models::{covariance, lags};
 
 fn stationary() -> VarmaProcess {
@@ -392,4 +393,82 @@ fn a_resumed_filter_goes_on_as_the_fit_does() {
             epsilon = 1e-12
         );
     }
+}
+
+fn changes(levels: &Variables) -> Variables {
+    levels.map_columns(|y| lagwise::describe::difference(y, 1)).unwrap()
+}
+
+#[test]
+fn the_default_finds_maxima_that_the_regression_does_not_lead_to() {
+    // Inflation, and government spending from its growth rates.
+    let mut spending = us_macro(&["infl", "gov_growth"]).matrix().clone();
+    (1..spending.nrows()).for_each(|t| spending[(t, 1)] += spending[(t - 1, 1)]);
+    let income = us_macro(&["log_inv", "log_dpi"]);
+    for (data, model, prefix) in [
+        (spending, Varma::new(2, 1).rank(1), "D."),
+        (income.matrix().clone(), Varma::new(2, 1).rank(1), "D."),
+        (changes(&income).matrix().clone(), Varma::new(1, 1), ""),
+    ] {
+        let best = model.fit(&data).unwrap().log_likelihood();
+        // Any starting value leaves one search, and this one is from the regression.
+        let alone = model.clone().start_at(format!("{prefix}y1: intercept"), 0.0);
+        assert!(best > alone.fit(&data).unwrap().log_likelihood() + 1.5);
+
+        for z in [-0.7, -0.3, 0.3, 0.7] {
+            let start = |model: Varma, (i, j): (usize, usize)| {
+                let value = if i == j { z } else { 0.0 };
+                model
+                    .start_at(format!("{prefix}y{i}: {prefix}y{j}(-1)"), value)
+                    .start_at(format!("{prefix}y{i}: error of y{j}(-1)"), -value)
+            };
+            let rival = [(1, 1), (1, 2), (2, 1), (2, 2)].into_iter().fold(model.clone(), start);
+            assert!(best > rival.fit(&data).unwrap().log_likelihood() - 1e-5, "{z}");
+        }
+
+        let other_units = model.fit(data * dmatrix![1e4, 0.0; 0.0, 1e-4]).unwrap();
+        assert_relative_eq!(other_units.log_likelihood(), best, epsilon = 1e-5);
+    }
+}
+
+#[test]
+fn a_search_that_runs_out_among_several_maxima_says_so() {
+    let data = changes(&us_macro(&["tbilrate", "log_gdp", "log_dpi"]));
+    let fit = Varma::new(1, 1).fit(data).unwrap();
+    assert!(fit.to_string().contains("a higher one may exist"), "{fit}");
+}
+
+#[test]
+fn an_appended_row_is_judged_by_its_innovation() {
+    let process = VarmaProcess::new(vec![], vec![dmatrix![0.9]], dmatrix![4.0]).unwrap();
+    let mut filter = process.filter(dmatrix![0.0]).unwrap();
+    // The innovations are 15 deviations, although the second value is 28.5.
+    filter.append(dmatrix![30.0; 57.0]).unwrap();
+    assert_eq!(filter.warnings(), []);
+    // This one is −23.5, and its value only −10.
+    filter.append_row(&[-20.0]).unwrap();
+    assert!(matches!(filter.warnings(), [Warning::Unreliable { .. }]));
+    assert_eq!(filter.state().resume().forecast(1).unwrap().warnings(), filter.warnings());
+
+    let mut fit = Varma::new(1, 1).fit(stationary().simulate(400, 5).unwrap()).unwrap();
+    let summary = fit.to_string();
+    fit.append(dmatrix![500.0, 0.0; -500.0, 0.0]).unwrap();
+    assert_eq!(fit.forecast(1).unwrap().warnings(), filter.warnings());
+    assert!(fit.warnings().is_empty() && fit.to_string() == summary);
+}
+
+#[test]
+fn a_bootstrap_leaves_out_the_replications_that_fail_and_counts_them() {
+    // A sample that repeats only two of the six residuals has a singular covariance.
+    let data = dmatrix![1.0, 0.3; -2.0, 1.0; 0.5, 2.0; 3.0, -1.0; 0.0, 0.0; 1.0, 1.5; -1.0, 0.5];
+    let fit = Varma::new(1, 0).fit(data).unwrap();
+    let (hosoya, bootstrap) = (Hosoya::new().cause(0), Bootstrap::new(299, 1));
+    let draws = hosoya.bootstrap(&fit, &[Measure::OneWay.into()], &bootstrap).unwrap();
+    let failed = 299 - draws.replications();
+    let count = format!("{failed} of 299 bootstrap replications failed and were left out");
+    assert!(
+        draws.warnings().iter().any(|warning| warning.to_string().contains(&count)),
+        "{failed}"
+    );
+    assert!(draws.std_errors()[0].is_finite());
 }

@@ -1,10 +1,11 @@
 //! The best of several searches, which start from Hannan and Rissanen's regression and from the fits
-//! with one lag fewer. No fit is then below one of lower orders.
+//! with one lag fewer. No fit is then below one of lower orders. Further starts look for other maxima.
 
 use std::collections::BTreeMap;
 
 use nalgebra::DMatrix;
 
+use super::exploration::{Ridge, affordable_starts, distinct_maxima, wanted_starts};
 use super::hannan_rissanen::LongVar;
 use super::likelihood::Sample;
 use super::search::{End, Outcome, is_invertible};
@@ -16,6 +17,10 @@ use crate::{Criteria, Error, Lags, Result, Trend, Variables};
 
 /// The shares of the free MA coefficients that are tried in turn to make a start invertible.
 const SHRINKAGE: [f64; 6] = [1.0, 0.99, 0.9, 0.7, 0.4, 0.0];
+/// The last lags count as short of rank unless a test at this level rejects that.
+pub(super) const SHORT_RANK_LEVEL: f64 = 0.01;
+/// A model is well identified if short rank of its last lags has a p-value below this.
+const WELL_IDENTIFIED: f64 = 1e-20;
 
 /// The orders (p, q).
 pub(super) type Orders = (usize, usize);
@@ -29,6 +34,8 @@ pub(super) struct Problem {
     pub(super) centre: Vec<f64>,
     pub(super) long_lags: Lags,
     pub(super) controls: Controls,
+    /// Whether orders that are short of rank get further starts. Theirs are the slowest searches.
+    pub(super) explores_short_rank: bool,
 }
 
 /// The fit of one pair of orders.
@@ -40,6 +47,10 @@ pub(super) struct Solution {
     pub(super) repaired: bool,
     /// How much higher the log-likelihood was found to be at the boundary.
     pub(super) passed_over: f64,
+    /// Of the hypothesis that the last lags are short of rank, if there are both kinds.
+    pub(super) short_rank_p_value: Option<f64>,
+    /// The number of maxima found, if there were several and the starts ran out.
+    pub(super) cut_short: Option<usize>,
 }
 
 impl Problem {
@@ -55,7 +66,7 @@ impl Problem {
             data.columns().map(|y| if centres { vector::mean(y) } else { 0.0 }).collect();
         let centred = data.matrix().map_with_location(|_, j, y| y - centre[j]);
         let data = Variables::named_like(centred, data.names());
-        Self { data, centre, long_lags, controls: controls.clone() }
+        Self { data, centre, long_lags, controls: controls.clone(), explores_short_rank: true }
     }
 
     pub(super) fn long_var(&self, settings: &Settings, first: usize) -> Result<LongVar> {
@@ -84,7 +95,12 @@ impl Problem {
                 };
                 let fewer_ma = (0..ma).rev().find_map(|q| below(Some((ar, q))));
                 let fewer_ar = below(ar.checked_sub(1).map(|p| (p, ma)));
-                self.solve(&settings, first, fewer_ma.into_iter().chain(fewer_ar).collect())
+                let fewer_both = below(ar.checked_sub(1).zip(ma.checked_sub(1)));
+                let cancels = fewer_both.is_some();
+                let ridge = fewer_both.or_else(|| fewer_ma.clone());
+                let ridge = ridge.map(|parameters| Ridge { parameters, cancels });
+                let nested = fewer_ma.into_iter().chain(fewer_ar).collect();
+                self.solve_among(&settings, first, nested, ridge)
             });
             for (orders, solution) in wave.into_iter().zip(solutions) {
                 solved.insert(orders, solution);
@@ -94,12 +110,18 @@ impl Problem {
         solved
     }
 
-    /// Fits one model, from the regression or the user's start, and from the `nested` fits.
-    pub(super) fn solve(
+    /// Fits one model by one search, from the regression or the user's start.
+    pub(super) fn solve(&self, settings: &Settings) -> Result<Solution> {
+        self.solve_among(settings, settings.ar, Vec::new(), None)
+    }
+
+    /// Also searches from the `nested` fits, and from along the `ridge`.
+    fn solve_among(
         &self,
         settings: &Settings,
         first: usize,
         nested: Vec<Parameters>,
+        ridge: Option<Ridge>,
     ) -> Result<Solution> {
         let long = self.long_var(settings, first)?;
         let (mut regression, covariance) = settings.regress(&self.data, &long, first)?;
@@ -121,12 +143,23 @@ impl Problem {
                 }
             }
         }
+        let has_both = settings.ar > 0 && settings.ma > 0;
+        let test = has_both.then(|| settings.short_rank_p_value(&self.data, &long, first));
+        let short_rank_p_value = test.and_then(Result::ok);
+        let well_identified = short_rank_p_value.map_or(!has_both, |p| p < WELL_IDENTIFIED);
+        let short_rank = short_rank_p_value.is_some_and(|p| p > SHORT_RANK_LEVEL);
+        let explores = settings.iterations > 1 && (self.explores_short_rank || !short_rank);
+        let cut_short = ridge
+            .filter(|_| explores)
+            .and_then(|ridge| given.explore(&sample, &ridge, well_identified, &mut ranking));
         let boundary = ranking.passed_over().map(End::value);
         let end = ranking.into_best()?;
         Ok(Solution {
             criteria: sample.criteria(end.value, given.fixed.iter().flatten().count()),
             passed_over: boundary.map_or(0.0, |boundary| end.value - boundary),
             repaired,
+            short_rank_p_value,
+            cut_short,
             end,
         })
     }
@@ -211,6 +244,32 @@ impl Values {
             start = sample.search(start, &held, None)?.swap_remove(0).parameters;
         }
         sample.search(start, &self.held(), known)
+    }
+
+    /// Searches from along the `ridge` for as long as the `ranking` calls for it. If that cannot be
+    /// afforded although there are several maxima, it returns their number.
+    fn explore(
+        &self,
+        sample: &Sample<'_>,
+        ridge: &Ridge,
+        well_identified: bool,
+        ranking: &mut Multistart<End>,
+    ) -> Option<usize> {
+        let root = sample.evaluate(ridge.parameters.clone()).ok()?.root;
+        let affordable = affordable_starts(sample.size(), sample.nobs());
+        let mut tried = 0;
+        while tried < wanted_starts(ranking.ranked(), well_identified) {
+            if tried == affordable {
+                return Some(distinct_maxima(ranking.ranked())).filter(|&maxima| maxima > 1);
+            }
+            let start = ridge.start(sample.settings, &root, tried);
+            let ends = self.search(sample, start, ranking.settled().map(End::value));
+            // One step from an arbitrary start is no estimate.
+            let ends = ends.into_iter().flatten().filter(|end| end.outcome != Outcome::FirstStep);
+            ends.for_each(|end| ranking.offer(Ok(end)));
+            tried += 1;
+        }
+        None
     }
 
     /// Puts in the user's values, and shrinks the other MA coefficients until it is invertible.

@@ -189,7 +189,8 @@ impl VarmaFit {
         &self.warnings
     }
 
-    /// Adds later observations without a refit.
+    /// Adds later observations without a refit. A row far from its forecast gives later forecasts a
+    /// [warning](VarmaFilter::append), but not the fit.
     ///
     /// # Errors
     /// See [`VarmaFilter::append`].
@@ -248,7 +249,7 @@ impl VarmaFit {
         let end = if settings.avoids_boundary && settings.ma > 0 {
             problem.solve_from(settings, self.parameters.clone())?
         } else {
-            problem.solve(settings, settings.ar, Vec::new())?.end
+            problem.solve(settings)?.end
         };
         let found = Sample::new(settings, &problem.data, settings.ar).evaluate(end.parameters)?;
         Ok(settings.process(&found.parameters, found.covariance, self.names()))
@@ -325,6 +326,13 @@ fn diagnose(settings: &Settings, process: &VarmaProcess, solution: &Solution) ->
         let detail = format!(
             "the likelihood is highest toward a unit root of the moving average, and the fit is \
              {kept} instead; the orders may be too high, or a series differenced too often"
+        );
+        warnings.push(Warning::Unreliable { detail });
+    }
+    if let Some(maxima) = solution.cut_short {
+        let detail = format!(
+            "the likelihood has at least {maxima} maxima, and a higher one may exist; try lower \
+             orders or other starting values"
         );
         warnings.push(Warning::Unreliable { detail });
     }

@@ -109,8 +109,14 @@ impl Settings {
     ///
     /// Some combination of the series then needs neither last lag, so the smallest of their partial
     /// canonical correlations with those lags is zero, and −T ln(1 − ρ²) is about χ²(K + 1).
-    pub(super) fn short_rank_p_value(&self, data: &Variables, long: &LongVar) -> Result<f64> {
-        let (k, first) = (data.width(), long.lags().unwrap_or(self.ar) + self.ma);
+    pub(super) fn short_rank_p_value(
+        &self,
+        data: &Variables,
+        long: &LongVar,
+        first: usize,
+    ) -> Result<f64> {
+        let k = data.width();
+        let first = first - self.ar + long.lags().unwrap_or(self.ar) + self.ma;
         let mut design = self.terms.design(first, data.nobs());
         let levels = hold(&mut design, data, <[f64]>::to_vec);
         let innovations = long.hold(&mut design, data.names());

@@ -40,7 +40,7 @@ pub(super) struct Evaluation {
     residuals: DMatrix<f64>,
     /// With divisor T.
     pub(super) covariance: DMatrix<f64>,
-    root: Cholesky,
+    pub(super) root: Cholesky,
 }
 
 impl Evaluation {

@@ -30,6 +30,7 @@
 //! ```
 
 mod estimation;
+mod exploration;
 mod filter;
 mod fit;
 mod hannan_rissanen;

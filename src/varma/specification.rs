@@ -1,4 +1,4 @@
-use super::estimation::{Orders, Problem, Solution};
+use super::estimation::{Orders, Problem, SHORT_RANK_LEVEL, Solution};
 use super::settings::Settings;
 use super::{VarmaCandidate, VarmaFit};
 use crate::inference::{Controls, Progress, control_methods};
@@ -14,8 +14,6 @@ const MAX_COEFFICIENTS: usize = 2_000;
 const DEFAULT_STEPS: usize = 500;
 /// The lower VARMAs are fitted too if their number times the model's coefficients is at most this.
 const MAX_NESTED_WORK: usize = 4_000;
-/// The fit warns unless a test at this level rejects that the last lags are short of rank.
-const SHORT_RANK_LEVEL: f64 = 0.01;
 
 /// A [VARMA model](super::VarmaProcess), to be fitted by conditional maximum likelihood.
 ///
@@ -24,6 +22,12 @@ const SHORT_RANK_LEVEL: f64 = 0.01;
 /// start from the fits with one AR or one MA lag fewer, so the likelihood is never below that of
 /// lower orders on the same rows. If P(p + 1)(q + 1) exceeds 4,000 for P coefficients, only the VAR
 /// or VECM is among those, and the fit says so.
+///
+/// The likelihood often has several maxima. So 10 more searches start from the fit with one lag
+/// fewer of both kinds, times a common factor I − ZL for various Z, and 8 more for each other maximum
+/// that turns up. They are left out while the searches agree and the model is a pure moving average
+/// or very well identified. There are at most 48, and at most 6·10⁷ / (P² max(n, 1,000)). If they
+/// run out with several maxima found, the fit warns that a higher one may exist.
 ///
 /// With more lags than the data need, the likelihood often has no maximum, but rises toward a unit
 /// root of the moving average, where the start-up never fades. Such a search is given up, and only
@@ -48,7 +52,8 @@ const SHORT_RANK_LEVEL: f64 = 0.01;
 /// | [`fix`](Self::fix), [`start_at`](Self::start_at) | none. They take any coefficient, but not β or Σ, and not with [`select`](Self::select) |
 ///
 /// With K variables and P ≤ 2,000 coefficients, a search takes O(nKP²) time to begin, O(nP + P³) a
-/// step, and O(nP/K + P²) memory. There are about 3pq searches.
+/// step, and O(nP/K + P²) memory. There are about 3pq searches, and up to 48 more for each pair of
+/// orders up to (p, q).
 ///
 /// ```
 /// use lagwise::nalgebra::{self, DMatrix, dmatrix};
@@ -113,6 +118,7 @@ impl Varma {
     /// Each pair is fitted in full on the same rows, because a criterion taken from the
     /// regression tends to choose too many lags (Hannan and Kavalieris 1984). The best is then
     /// fitted to all the rows that it can use. BIC and HQ find the true orders in large samples.
+    /// A pair whose last lags seem short of rank gets its common-factor starts only if it is chosen.
     pub fn select(criterion: Criterion, max_ar: usize, max_ma: usize) -> Self {
         Self { criterion: Some(criterion), ..Self::new(max_ar, max_ma) }
     }
@@ -195,14 +201,14 @@ impl Varma {
         }
         let mut warnings = Vec::new();
         let solution = if given.has_start() {
-            problem.solve(&settings, settings.ar, Vec::new())?
+            problem.solve(&settings)?
         } else {
             solve_with_nested(&problem, &settings, &mut warnings)?
         };
         // Fixing coefficients is the usual way to identify a model that is short of rank.
-        if settings.ar > 0 && settings.ma > 0 && given.fixed_count() == 0 {
-            let p_value = settings.short_rank_p_value(&problem.data, &long);
-            warnings.extend(p_value.ok().filter(|&p| p > SHORT_RANK_LEVEL).map(short_rank));
+        if given.fixed_count() == 0 {
+            let p_value = solution.short_rank_p_value;
+            warnings.extend(p_value.filter(|&p| p > SHORT_RANK_LEVEL).map(short_rank));
         }
         settings.long_lags = long.lags().or(tried);
         let fit = VarmaFit::new(data, problem, settings, &given, solution, warnings)?;
@@ -218,6 +224,7 @@ impl Varma {
     ) -> Result<(Orders, Vec<VarmaCandidate>)> {
         let orders = orders_up_to(settings);
         check::at_most("the number of pairs of orders", orders.len(), 1_000)?;
+        let problem = Problem { explores_short_rank: false, ..problem.clone() };
         let solved = problem.solve_all(settings, &orders, settings.ar, &self.progress);
         let score = |solution: Result<Solution>| Ok(solution?.criteria.get(criterion));
         let mut scores: Vec<Result<f64>> = solved.into_values().map(score).collect();
@@ -275,7 +282,7 @@ fn solve_with_nested(
 ) -> Result<Solution> {
     let Settings { ar, ma, .. } = *settings;
     if ma == 0 {
-        return problem.solve(settings, ar, Vec::new());
+        return problem.solve(settings);
     }
     let k = problem.data.width();
     let coefficients = k * (settings.terms.len() + k * (ar + ma));
