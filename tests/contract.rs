@@ -24,9 +24,11 @@ use serde::{Serialize, de::DeserializeOwned};
 /// The observations that are fitted, and those that are appended afterwards.
 const FITTED: usize = 300;
 const APPENDED: usize = 60;
+/// The sample starts after the crash of August 1991, which alone would decide the mean square of the residuals.
+const AFTER_CRASH: usize = 100;
 
 fn system() -> Variables {
-    support::load("p_eu_returns.csv").rows(..FITTED + APPENDED).unwrap()
+    support::load("p_eu_returns.csv").rows(AFTER_CRASH..AFTER_CRASH + FITTED + APPENDED).unwrap()
 }
 
 fn series() -> Vec<f64> {
