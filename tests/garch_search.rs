@@ -268,3 +268,21 @@ fn egarch_whose_news_weights_cancel_warns_of_collapse() -> Result<()> {
     assert!(says(&model.fit(&returns(300, 1)?)?, "collapse"));
     Ok(())
 }
+
+#[test]
+fn a_far_off_tick_warns_in_forecasts_and_leaves_the_fit_alone() -> Result<()> {
+    let mut fit = Garch::new(1, 1).fit(&returns(1000, 1)?)?;
+    let summary = fit.to_string();
+    fit.append(&[500.0, 2.0, -90_000.0])?;
+    assert_eq!(fit.state().resume().forecast(1)?.warnings().len(), fit.warnings().len() + 1);
+    assert_eq!(fit.to_string(), summary);
+    Ok(())
+}
+
+#[test]
+fn egarch_takes_a_peg_that_seldom_moves() -> Result<()> {
+    let mut y = vec![0.0; 500];
+    (y[300], y[301], y[420], y[421]) = (1e-4, -1e-4, -1e-4, 1e-4);
+    assert!(!Garch::egarch(1, 1, 1).fit(&y)?.warnings().is_empty());
+    Ok(())
+}

@@ -183,6 +183,8 @@ impl GarchFilter {
     /// Takes in new observations, each in a time that does not grow with the sample: O(lags), or in
     /// FIGARCH O(truncation). The parameters and the start-up variance stay as they are.
     ///
+    /// A value more than 20 standard deviations from its forecast gives later forecasts a warning.
+    ///
     /// # Errors
     /// If a value is not finite, the model has regressors, or a variance overflows. Nothing changes then.
     pub fn append(&mut self, new: &[f64]) -> Result<()> {
@@ -200,7 +202,12 @@ impl GarchFilter {
 
     fn append_sample(&mut self, new: &[f64], given: Option<&Variables>) -> Result<()> {
         check::finite("the new observations", new)?;
-        self.extend(new, &self.gather(given, new.len())?, 0)
+        let known = self.nobs();
+        self.extend(new, &self.gather(given, new.len())?, 0)?;
+        for (&error, &variance) in self.residuals[known..].iter().zip(&self.variances[known..]) {
+            Warning::watch(&mut self.warnings, error, variance);
+        }
+        Ok(())
     }
 
     /// The regressors of `rows` further periods.
@@ -221,7 +228,7 @@ impl GarchFilter {
         self.residuals.extend(continuation.residuals);
         self.fitted.extend(continuation.fitted);
         self.variances.extend(continuation.variances);
-        self.state = continuation.state;
+        (self.state, self.warnings) = (continuation.state, continuation.warnings);
     }
 
     /// Observes `y` from index `first` on, or changes nothing.

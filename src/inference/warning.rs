@@ -67,6 +67,21 @@ impl Warning {
         (!minimum.converged).then_some(Self::NotConverged { iterations: minimum.iterations })
     }
 
+    /// Adds a warning, once, if the error of an appended value is far too large for its variance.
+    pub(crate) fn watch(warnings: &mut Vec<Self>, error: f64, variance: f64) {
+        const FAR_OFF: f64 = 20.0;
+        if error * error > FAR_OFF * FAR_OFF * variance {
+            let detail = format!(
+                "an appended value lay more than {FAR_OFF} standard deviations from its forecast, so \
+                 the model may no longer hold; check the data, or fit it again"
+            );
+            let warning = Self::Unreliable { detail };
+            if !warnings.contains(&warning) {
+                warnings.push(warning);
+            }
+        }
+    }
+
     /// Whether a search within `region` converged, and which inequalities bind where it ended.
     pub(crate) fn of_search(minimum: &Minimum, region: &Polytope, names: &[String]) -> Vec<Self> {
         let binding = region.binding(&minimum.x, names).into_iter();

@@ -18,7 +18,7 @@ const TOLERANCE: f64 = 1e-3;
 const BEATEN: f64 = 0.5;
 /// A forecast is absurd this many ranges of the data away from them, or with so large a first standard error.
 const ABSURD: f64 = 10.0;
-/// A standard error below this share of the range has collapsed.
+/// A standard error below this share of the latest range has collapsed.
 const COLLAPSED: f64 = 1e-8;
 const HORIZON: usize = 12;
 /// The filter is looked at after each batch of this many new values.
@@ -125,8 +125,11 @@ impl Examiner {
     pub fn serve(&mut self, mut fit: impl Forecaster, past: &[f64], future: &[f64]) {
         let seen = [past, future].concat();
         self.follow(future.len(), |appended, horizon| {
-            if !appended.is_empty() {
-                fit.append(&future[appended.clone()])?;
+            for &value in &future[appended.clone()] {
+                if let Err(error) = fit.append(&[value]) {
+                    let before = fit.forecast(1).map(|forecast| forecast.warnings().to_vec());
+                    return Ok((Some(error.to_string()), before.unwrap_or_default()));
+                }
             }
             let forecast = fit.forecast(horizon)?;
             Ok((
@@ -207,7 +210,9 @@ fn absurdity(forecast: &Forecast, seen: &[f64]) -> Option<String> {
 pub fn absurd_spread(std_error: f64, seen: &[f64]) -> Option<String> {
     let (lowest, highest) = extremes(seen);
     let range = highest - lowest;
-    (!(COLLAPSED * range..=ABSURD * range).contains(&std_error))
+    // While a series stands still, as at a peg, a vanishing variance is right.
+    let (low, high) = extremes(&seen[seen.len().saturating_sub(BATCH)..]);
+    (!(COLLAPSED * (high - low)..=ABSURD * range).contains(&std_error))
         .then(|| format!("a standard error of {std_error:.3e} for a range of {range:.3e}"))
 }
 

@@ -126,7 +126,9 @@ impl Form for Egarch {
             x[layout.omega()] = 0.0;
             x
         };
-        Guess::all(layout).map(start).collect()
+        // After a long calm the others can overflow. A constant variance never does.
+        let constant = Guess::all(layout).take(1).map(|guess| guess.with_weights(0.0, 0.0));
+        Guess::all(layout).chain(constant).map(start).collect()
     }
 
     /// Without any α the filter is seldom stable, so those models are left out.
