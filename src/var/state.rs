@@ -9,9 +9,6 @@ use crate::stored::Rows;
 use crate::stored::stored;
 use crate::{Result, Variables, Warning};
 
-/// An appended innovation of more standard deviations than this gets a warning.
-const FAR_OFF: f64 = 20.0;
-
 /// All that a [`VarFilter`](super::VarFilter) needs to go on: its process, the last p rows, its place
 /// in the trend and the seasons, and its warnings. Its size does not depend on the number of
 /// observations. A VECM has the state of its VAR in levels.
@@ -91,20 +88,10 @@ impl VarState {
     /// Warns, once, if any of these `innovations`, with a row a period, is far too large.
     pub(super) fn watch(&mut self, innovations: &DMatrix<f64>) {
         let covariance = self.process.covariance();
-        let is_far = |j: usize| {
-            let limit = FAR_OFF * covariance[(j, j)].sqrt();
-            innovations.column(j).iter().any(|innovation| innovation.abs() > limit)
-        };
-        if !(0..innovations.ncols()).any(is_far) {
-            return;
-        }
-        let detail = format!(
-            "an appended value lay more than {FAR_OFF} standard deviations from its forecast, so the \
-             model may no longer hold; check the data, or fit it again"
-        );
-        let warning = Warning::Unreliable { detail };
-        if !self.warnings.contains(&warning) {
-            self.warnings.push(warning);
+        for (j, column) in innovations.column_iter().enumerate() {
+            column
+                .iter()
+                .for_each(|&error| Warning::watch(&mut self.warnings, error, covariance[(j, j)]));
         }
     }
 

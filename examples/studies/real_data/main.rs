@@ -3,8 +3,9 @@
 //! `cargo run --release --features csv --example real_data -- FILE.csv ... [--family NAME] [--every N]`
 //!
 //! `--every N` takes each N-th sample only. It prints Markdown, and each fault on standard error. It
-//! fails if an ordinary model is refused, a fit ends below one that it nests, a forecast is absurd or
-//! a filter blows up with no warning, or 0.2% of the fits are silently beaten by a wider search.
+//! fails if an ordinary model is refused; if, with no warning, a fit ends below one that it nests, a
+//! forecast is absurd or a filter blows up; or if a wider search silently beats over 0.2% of the fits
+//! that come from a search.
 
 #[path = "../../../tests/support/mod.rs"]
 mod support;

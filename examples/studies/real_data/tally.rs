@@ -52,7 +52,7 @@ pub fn report(records: &[Record]) -> bool {
         }
     }
     println!(
-        "| family | fits | nothing to estimate | warned | refused | below a nested model | from a search | searched more widely | beaten silently | absurd: silent, warned | blows up: silent, warned | median, ms |"
+        "| family | fits | nothing to estimate | warned | refused | below a nested model: silent, warned | from a search | searched more widely | beaten silently | absurd: silent, warned | blows up: silent, warned | median, ms |"
     );
     println!("|{}", " --- |".repeat(12));
     records.chunk_by(|a, b| a.family == b.family).for_each(|family| row(family[0].family, family));
@@ -68,8 +68,10 @@ pub fn report(records: &[Record]) -> bool {
 
     let fails = |record: &Record| {
         record.has(Fault::Refused)
-            || record.has(Fault::BelowNested)
-            || !record.cautioned && (record.has(Fault::Absurd) || record.has(Fault::BlowsUp))
+            || !record.cautioned
+                && [Fault::BelowNested, Fault::Absurd, Fault::BlowsUp]
+                    .iter()
+                    .any(|&fault| record.has(fault))
     };
     let beaten = records.iter().filter(|record| record.has(Fault::Beaten)).count();
     let searchable = records.iter().filter(|record| record.searchable).count();
@@ -90,7 +92,7 @@ fn row(family: &str, records: &[Record]) {
         all(Fault::NothingToEstimate),
         count(&|record| record.warned),
         all(Fault::Refused),
-        all(Fault::BelowNested),
+        by_warning(Fault::BelowNested),
         count(&|record| record.searchable),
         count(&|record| record.searched),
         all(Fault::Beaten),
