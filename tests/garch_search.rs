@@ -282,7 +282,7 @@ fn a_far_off_tick_warns_in_forecasts_and_leaves_the_fit_alone() -> Result<()> {
 #[test]
 fn egarch_takes_a_peg_that_seldom_moves() -> Result<()> {
     let mut y = vec![0.0; 500];
-    (y[300], y[301], y[420], y[421]) = (1e-4, -1e-4, -1e-4, 1e-4);
-    assert!(!Garch::egarch(1, 1, 1).fit(&y)?.warnings().is_empty());
+    (y[105], y[106]) = (5e-5, -5e-5);
+    assert!(says(&Garch::egarch(1, 1, 1).fit(&y)?, "stands still for 393 periods"));
     Ok(())
 }

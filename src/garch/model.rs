@@ -273,6 +273,7 @@ impl Garch {
         let process = GarchProcess::assemble(layout, &[theta])?
             .with_innovations(Innovations::new(self.distribution, shape)?)
             .with_startup(self.startup)?;
+        found.warnings.extend(standstill(y));
         found.warnings.extend(stationarity(&process));
         found.warnings.extend(layout.form().caution(process.parameters()));
         let mut filter = GarchFilter::new(process, y, &regressors, labels, start)?;
@@ -330,4 +331,13 @@ fn stationarity(process: &GarchProcess) -> Vec<Warning> {
         warnings.push(Warning::NotStationary { detail });
     }
     warnings
+}
+
+/// Over a long run of one value the likelihood gains without bound as the variance falls to zero.
+fn standstill(y: &[f64]) -> Option<Warning> {
+    const LONG_RUN: usize = 20;
+    let run = y.chunk_by(|a, b| a == b).map(<[f64]>::len).max().filter(|&run| run >= LONG_RUN)?;
+    let detail =
+        format!("the series stands still for {run} periods, over which the variance can collapse");
+    Some(Warning::Degenerate { detail })
 }

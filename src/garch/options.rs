@@ -60,7 +60,8 @@ pub enum InMean {
 #[non_exhaustive]
 pub enum Startup {
     /// The average of the first 75 squared residuals with weights 0.94ⁱ, from least squares on the
-    /// intercept, the AR lags and the regressors. This is the rule of the Python package arch.
+    /// intercept, the AR lags and the regressors. This is the rule of the Python package arch. If those
+    /// residuals are all zero, it is the mean square of all of them.
     #[default]
     Backcast,
     /// The mean squared residual at the parameters being evaluated, as in the benchmark of

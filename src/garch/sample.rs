@@ -160,7 +160,10 @@ impl Start {
                 let add =
                     |(squares, weights), e: &f64| (0.94 * squares + e * e, 0.94 * weights + 1.0);
                 let (squares, weights) = first.iter().rev().fold((0.0, 0.0), add);
-                Some(squares / weights)
+                // After a standstill, as at a peg, there would be no variance to start from.
+                let overall =
+                    || residuals.iter().map(|e| e * e).sum::<f64>() / residuals.len() as f64;
+                Some(if squares > 0.0 { squares / weights } else { overall() })
             }
         };
         Self { variance, fix_first: startup == Startup::SampleFirst }
