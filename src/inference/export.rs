@@ -14,7 +14,7 @@ impl Estimates {
     ///
     /// ```
     /// let fit = lagwise::regression::Ols::new().fit(&[1.0, 2.0, 6.0])?;
-    /// assert!(fit.estimates().to_csv().lines().nth(1).unwrap().starts_with("intercept,3.0,1.5275"));
+    /// assert!(fit.estimates().to_csv().contains(",1.52752523"));
     /// assert!(fit.estimates().to_markdown().contains("| intercept | 3.0000 | 1.5275 | 1.96 |"));
     /// assert!(fit.estimates().to_latex().contains("intercept & $3.0000$ & $1.5275$ & $1.96$"));
     /// # Ok::<(), lagwise::Error>(())

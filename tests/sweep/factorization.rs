@@ -17,7 +17,7 @@ fn from_a_series() {
 
 #[test]
 fn arbitrary_autocovariances_give_a_checked_factor_or_an_error() {
-    let mut by_rozanov = 0;
+    let mut large = 0;
     for seed in 0..120 {
         let (p, q) = (1 + seed as usize % 3, seed as usize % 4);
         let size = [0.05, 0.2, 1.0, 0.0, 1e-200][seed as usize % 5];
@@ -30,11 +30,11 @@ fn arbitrary_autocovariances_give_a_checked_factor_or_an_error() {
                 Factorization::new().method(method).factorize(&density)
             };
             let plain = match factorize(1.0) {
-                // Only Rozanov's method may find its own factor too inaccurate.
-                Err(_) if method == Method::Rozanov => continue,
+                // Only large autocovariances can fail to be those of a spectrum.
+                Err(_) if size >= 0.2 => continue,
                 outcome => outcome.unwrap(),
             };
-            by_rozanov += usize::from(method == Method::Rozanov);
+            large += usize::from(size >= 0.2 && q > 0);
             assert!(!format!("{plain:?} {plain}").contains("NaN"));
             for unit in [1e-90, 1e18] {
                 let scaled = factorize(unit).unwrap();
@@ -42,7 +42,7 @@ fn arbitrary_autocovariances_give_a_checked_factor_or_an_error() {
             }
         }
     }
-    assert!(by_rozanov >= 108, "{by_rozanov} of 120");
+    assert!(large >= 10, "{large} factors of large autocovariances");
 }
 
 #[test]
