@@ -4,7 +4,9 @@ mod spacing;
 use std::fmt;
 use std::time::Duration;
 
-pub(crate) use moment::{DAY, HOUR, MINUTE, Moment, SECOND};
+#[cfg(any(feature = "csv", feature = "plot"))]
+pub(crate) use moment::SECOND;
+pub(crate) use moment::{DAY, HOUR, MINUTE, Moment};
 pub use spacing::Spacing;
 
 use crate::calendar::{Frequency, Period};

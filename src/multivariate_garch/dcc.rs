@@ -6,7 +6,8 @@ use crate::model::implement;
 use crate::stored::Version;
 use crate::{Result, Variables};
 
-/// Engle's (2002) dynamic conditional correlations, for up to 100 series. [`DccProcess`] has the equations.
+/// Engle's (2002) dynamic conditional correlations, for up to 100 series. [`DccProcess`](super::DccProcess) has
+/// the equations.
 ///
 /// Estimation has two stages: each margin by its own likelihood, and then a and b by the joint one,
 /// with Q̄ set to the second moment of the standardized residuals. That Q̄ is not exactly consistent

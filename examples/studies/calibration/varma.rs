@@ -21,8 +21,8 @@ pub fn experiments() -> Vec<Experiment> {
                 fit.forecast(4)?.of(0)?.interval(0.95)?[3].contains(data.column(0)?[draw.n + 3]),
             ])
         })
-        .interval("Hannan-Rissanen, AR or adjustment coefficient")
-        .interval("Hannan-Rissanen, MA coefficient")
+        .interval("VARMA, AR or adjustment coefficient")
+        .interval("VARMA, MA coefficient")
         .interval("VARMA forecast, 4 steps")
     };
     [stationary, cointegrated].map(experiment).into()

@@ -10,7 +10,7 @@ use std::f64::consts::PI;
 
 use super::shape::{ArfimaShape, beta_nodes};
 use crate::numeric::simd::{mul_add, vectorized};
-use crate::numeric::{check, polynomial, vector};
+use crate::numeric::{polynomial, vector};
 use crate::{Error, Result};
 
 /// The lags beyond the MA order that are kept as numbers, and not left to the quadrature.
@@ -134,6 +134,8 @@ impl Predictor {
     /// Checks a predictor that was loaded, for a process with `p` AR coefficients.
     #[cfg(feature = "serde")]
     pub(super) fn check(&self, p: usize) -> Result<()> {
+        use crate::numeric::check;
+
         let (len, nodes) = (self.forward.head.len(), self.decays.len());
         check::min_len("the head of the predictor", len, p.max(1))?;
         check::same_len("the number of decays", nodes.next_multiple_of(NODE_BLOCK), nodes)?;
